@@ -18,7 +18,7 @@ qs_status qs_gauge_create(const qs_geometry *geometry, qs_gauge **gauge, qs_erro
 #pragma omp parallel for
     for (int64_t link = 0; link < 4 * geometry->volume; link++)
         links[link] = qs_su3_identity();
-    *made = (qs_gauge){*geometry, links};
+    *made = (qs_gauge){.geometry = *geometry, .links = links};
     *gauge = made;
     return QS_OK;
 }

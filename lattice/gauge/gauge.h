@@ -7,7 +7,8 @@
 
 struct qs_gauge {
     qs_geometry geometry;
-    qs_su3 *links; /* [local site][direction] */
+    qs_su3 *links;  /* [local site][direction] */
+    bool open_time; /* the time links of the last slice are exactly zero */
 };
 
 /* The unit field. Collective. */
