@@ -1,5 +1,5 @@
 /* quarkshift convert: rewrites a gauge file in another format. */
-#include "lattice/io/gauge_file.h"
+#include "lattice/formats/gauge_file.h"
 #include "src/cli/cli.h"
 
 typedef struct request {

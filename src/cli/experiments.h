@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "lattice/io/atomic_file.h"
+#include "lattice/files/atomic_file.h"
 #include "src/sparse/ilu.h"
 
 enum { MOST_MATRICES = 64, TABLE_SIDE = 20, LABEL_BYTES = 48 };

@@ -6,9 +6,9 @@
 #include <unistd.h>
 
 #include "lattice/core/status.h"
+#include "lattice/files/atomic_file.h"
+#include "lattice/formats/gauge_file.h"
 #include "lattice/gauge/heatbath.h"
-#include "lattice/io/atomic_file.h"
-#include "lattice/io/gauge_file.h"
 #include "src/cli/cli.h"
 
 enum { OVERRELAXATIONS = 4, MAX_COUNT = 1000000, MAX_UPDATES = 100000000, PROGRESS_EVERY = 50 };

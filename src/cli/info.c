@@ -2,7 +2,7 @@
 #include <cjson/cJSON.h>
 #include <stdio.h>
 
-#include "lattice/io/gauge_file.h"
+#include "lattice/formats/gauge_file.h"
 #include "src/cli/cli.h"
 
 static void print_table(const char *path, const qs_gauge_info *info) {

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "lattice/io/atomic_file.h"
+#include "lattice/files/atomic_file.h"
 #include "src/cli/solve_request.h"
 #include "src/sparse/sequence.h"
 

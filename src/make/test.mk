@@ -20,7 +20,7 @@ SUM_UP = @awk '{ passed += $$1; failed += $$2 } END { print passed + 0 " passed,
 
 # ---- Check programs ----
 
-# AREAS='io solver' keeps to those folders of tests/.
+# AREAS='formats solver' keeps to those folders of tests/.
 AREAS ?= $(filter-out public neon,$(notdir $(wildcard tests/*)))
 tests_in = $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard $(1:%=tests/%/test_*.c))))
 MPI_TESTS := $(call tests_in,$(filter mpi,$(AREAS)))
@@ -122,7 +122,8 @@ fuzzers:
 	    $(FUZZERS:%=$(BUILD)/fuzz/fuzz_%)
 
 # Only what the parsers reach: instrumented arithmetic is slow to compile.
-PARSER_SOURCES := lattice/core/% lattice/io/% lattice/gauge/gauge.c lattice/gauge/observables.c \
+PARSER_SOURCES := lattice/core/% lattice/files/% lattice/formats/% \
+    lattice/gauge/gauge.c lattice/gauge/observables.c src/sparse/%_matrix.c src/sparse/matrix_market.c \
     src/runfile/% src/sparse/csr.c src/krylov/options.c src/measure/source% src/measure/smearing.c
 $(BUILD)/parsers.a: $(call objects_of,$(filter $(PARSER_SOURCES),$(LIBRARY_SOURCES)))
 

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
-#include "lattice/io/atomic_file.h"
+#include "lattice/files/atomic_file.h"
 #include "src/report/result_file.h"
 #include "src/report/summary.h"
 

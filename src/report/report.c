@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "lattice/core/status.h"
-#include "lattice/io/atomic_file.h"
+#include "lattice/files/atomic_file.h"
 
 static qs_status save(const qs_spectrum *spectrum, const char *directory, const char *name,
                       void (*compose)(FILE *, const qs_spectrum *), qs_error *error) {

@@ -2,7 +2,7 @@
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
-#include "lattice/io/matrix_market.h"
+#include "src/sparse/matrix_market.h"
 
 static qs_status check_shape(const char *path, const qs_market_shape *shape, int64_t vectors,
                              qs_error *error) {

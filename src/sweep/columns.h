@@ -3,7 +3,7 @@
 #ifndef QS_SWEEP_COLUMNS_H
 #define QS_SWEEP_COLUMNS_H
 
-#include "lattice/io/atomic_file.h"
+#include "lattice/files/atomic_file.h"
 #include "src/measure/source.h"
 
 typedef struct qs_column_buffer {

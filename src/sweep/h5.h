@@ -5,7 +5,7 @@
 #include <hdf5.h>
 #include <stdbool.h>
 
-#include "lattice/io/atomic_file.h"
+#include "lattice/files/atomic_file.h"
 
 /* Opens a file, without HDF5's own locking and printing. */
 hid_t qs_h5_open(const char *path, unsigned flags);

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "lattice/core/status.h"
-#include "lattice/io/propagator_file.h"
+#include "lattice/formats/propagator_file.h"
 #include "src/sweep/state.h"
 
 typedef struct subject {

@@ -2,7 +2,7 @@
 #ifndef QS_SWEEP_NAMES_H
 #define QS_SWEEP_NAMES_H
 
-#include "lattice/io/atomic_file.h"
+#include "lattice/files/atomic_file.h"
 
 enum { QS_NAME_BYTES = 256 };
 

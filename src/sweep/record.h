@@ -3,7 +3,7 @@
 #define QS_SWEEP_RECORD_H
 
 #include "lattice/core/timers.h"
-#include "lattice/io/gauge_file.h"
+#include "lattice/formats/gauge_file.h"
 #include "src/runfile/settings.h"
 #include "src/solver/plan.h"
 #include "src/sweep/history.h"

@@ -1,7 +1,7 @@
 #include <cjson/cJSON.h>
 #include <stdlib.h>
 
-#include "tests/io/field.h"
+#include "tests/support/file_field.h"
 
 static const char *json_value(const char *document, const char *key) {
     cJSON *parsed = cJSON_ParseWithOpts(document, NULL, true);

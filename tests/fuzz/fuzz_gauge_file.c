@@ -1,6 +1,6 @@
 /* Loads the input as a gauge file of any format. What loads must be in SU(3). */
-#include "lattice/io/gauge_file.h"
-#include "lattice/io/verify.h"
+#include "lattice/formats/gauge_file.h"
+#include "lattice/formats/verify.h"
 #include "tests/fuzz/input_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -1,7 +1,7 @@
 /* Streams the input as a Matrix Market file and holds the reader to its promises. */
 #include <math.h>
 
-#include "lattice/io/matrix_market.h"
+#include "src/sparse/matrix_market.h"
 #include "tests/fuzz/input_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lattice/io/propagator_file.h"
+#include "lattice/formats/propagator_file.h"
 #include "tests/support/fields.h"
 #include "tests/support/gauge_files.h"
 #include "tests/support/harness.h"

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lattice/io/gauge_file.h"
+#include "lattice/formats/gauge_file.h"
 #include "tests/support/harness.h"
 #include "tests/support/program.h"
 

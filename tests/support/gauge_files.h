@@ -3,7 +3,7 @@
 #ifndef TESTS_SUPPORT_GAUGE_FILES_H
 #define TESTS_SUPPORT_GAUGE_FILES_H
 
-#include "lattice/io/gauge_file.h"
+#include "lattice/formats/gauge_file.h"
 
 typedef struct byte_string {
     unsigned char *data;

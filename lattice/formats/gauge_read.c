@@ -1,0 +1,268 @@
+/* From a file or an array to a verified gauge field: header, links, measurements, verdict. */
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "lattice/core/memory.h"
+#include "lattice/core/status.h"
+#include "lattice/formats/layout.h"
+#include "lattice/formats/verify.h"
+
+/* Some writers print five decimals. */
+#define HEADER_TOLERANCE 1e-5
+enum { FULL_DECIMALS = 6 };
+
+/* A field as the file stores it. */
+typedef struct reading {
+    qs_layout layout;
+    qs_gauge *gauge;
+    bool looks_swapped;
+    qs_gauge_info info;
+} reading;
+
+const char *qs_check_name(qs_check check) {
+    return check == QS_CHECK_OK ? "ok" : check == QS_CHECK_ABSENT ? "absent" : "mismatch";
+}
+
+__attribute__((format(printf, 2, 3))) static void add_note(qs_gauge_info *info, const char *format,
+                                                           ...) {
+    if (info->note_count == QS_MAX_NOTES)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(info->notes[info->note_count++], QS_NOTE_BYTES, format, arguments);
+    va_end(arguments);
+}
+
+static qs_status in_file(const char *path, qs_status status, qs_error *error) {
+    if (status != QS_OK)
+        qs_error_prefix(error, "%s", path);
+    return status;
+}
+
+/* Asks first, since touching pages that are not there ends the process without a message. */
+static qs_status create_field(const int extents[4], const qs_comm *comm, const int *grid,
+                              qs_gauge **gauge, qs_error *error) {
+    enum { MIB = 1 << 20, SMALL = 64 * MIB };
+    qs_geometry geometry;
+    QS_TRY(qs_comm_agree(comm, qs_geometry_init(&geometry, extents, comm, grid, error), error));
+    const int64_t needed = 2 * geometry.volume * 4 * (int64_t)sizeof(qs_su3); /* with a halo copy */
+    if (qs_comm_any(comm, needed > SMALL && needed > qs_memory_available()))
+        return QS_FAIL(error, QS_OUT_OF_MEMORY,
+                       "out of memory: the gauge field needs %lld MiB on each rank",
+                       (long long)(needed / MIB));
+    return qs_gauge_create(&geometry, gauge, error);
+}
+
+static qs_status read_binary(const char *path, reading *r, qs_sums *sums, qs_error *error) {
+    const qs_comm *comm = r->gauge->geometry.comm;
+    qs_input input;
+    qs_status status = qs_comm_agree(comm, qs_input_open(&input, path, error), error);
+    if (status == QS_OK) {
+        r->looks_swapped = qs_links_look_swapped(&input, &r->layout);
+        status = r->layout.format == QS_FORMAT_OPENQCD
+                     ? qs_openqcd_read(&input, &r->layout, r->gauge, sums, error)
+                     : qs_sites_read(&input, &r->layout, r->gauge, sums, error);
+    }
+    qs_input_close(&input);
+    return in_file(path, status, error);
+}
+
+static qs_status read_links(const char *path, reading *r, qs_sums *sums, qs_error *error) {
+    if (r->layout.format == QS_FORMAT_BRIDGE)
+        QS_TRY(qs_bridge_read(path, r->gauge, error));
+    else if (r->layout.format == QS_FORMAT_MATRIX_MARKET)
+        QS_TRY(qs_hopping_matrix_read(path, r->gauge, error));
+    else
+        return read_binary(path, r, sums, error);
+    *sums = qs_sites_checksum(r->gauge);
+    return QS_OK;
+}
+
+static qs_check compare(qs_stated stated, double measured) {
+    if (!stated.present)
+        return QS_CHECK_ABSENT;
+    return fabs(stated.value - measured) <= HEADER_TOLERANCE ? QS_CHECK_OK : QS_CHECK_MISMATCH;
+}
+
+/* Fills the rest of the reading from its layout. */
+static qs_status measure(const char *path, const qs_read_options *options, reading *r,
+                         qs_error *error) {
+    const qs_layout *layout = &r->layout;
+    qs_gauge_info *info = &r->info;
+    QS_TRY(in_file(path,
+                   create_field(layout->extents, options->comm, options->grid, &r->gauge, error),
+                   error));
+    qs_sums sums = {0};
+    QS_TRY(read_links(path, r, &sums, error));
+    QS_TRY(in_file(path, qs_gauge_plaquette(r->gauge, &info->plaquette, error), error));
+    info->link_trace = qs_gauge_link_trace(r->gauge);
+    info->format = layout->format;
+    info->precision = layout->encoding.precision;
+    memcpy(info->extents, layout->extents, sizeof info->extents);
+    qs_sums_print(layout->sum_kind, sums, info->checksum_value);
+    if (layout->has_sums)
+        info->checksum =
+            memcmp(&sums, &layout->sums, sizeof sums) ? QS_CHECK_MISMATCH : QS_CHECK_OK;
+    info->header_plaquette = compare(layout->plaquette, info->plaquette);
+    info->header_link_trace = compare(layout->link_trace, info->link_trace);
+    return QS_OK;
+}
+
+static double plaquette_gap(const reading *r) {
+    return fabs(r->info.plaquette - r->layout.plaquette.value);
+}
+
+/* A sample of plaquettes chose between openQCD and DDalphaAMG. Their headers have all digits, so
+ * anything short of full agreement is a reason to try the other. */
+static void try_twin(const char *path, const qs_read_options *options, reading *r) {
+    const qs_layout *layout = &r->layout;
+    if ((layout->format != QS_FORMAT_OPENQCD && layout->format != QS_FORMAT_DDALPHAAMG) ||
+        layout->extents[0] != layout->extents[2] || plaquette_gap(r) < 1e-12)
+        return;
+    reading other = {.layout = qs_twin_other(layout)};
+    if (measure(path, options, &other, NULL) == QS_OK &&
+        other.info.header_plaquette == QS_CHECK_OK && plaquette_gap(&other) < plaquette_gap(r)) {
+        qs_gauge_destroy(r->gauge);
+        *r = other;
+    } else {
+        qs_gauge_destroy(other.gauge);
+    }
+}
+
+static void note_what_is_unverified(reading *r) {
+    const qs_layout *layout = &r->layout;
+    if (layout->note[0])
+        add_note(&r->info, "%s", layout->note);
+    if (!layout->has_sums)
+        add_note(&r->info, "the file has no checksum%s, so %s could not be verified",
+                 layout->plaquette.present ? "" : " and no plaquette",
+                 layout->plaquette.present ? "that" : "those");
+    const int decimals = layout->plaquette.decimals;
+    if (decimals > 0 && decimals < FULL_DECIMALS)
+        add_note(&r->info,
+                 "the header's plaquette has only %d digits, so the rest could not be verified",
+                 decimals);
+    if (layout->extents_given)
+        add_note(&r->info,
+                 "the file does not state its extents, so only their product was verified");
+}
+
+/* The first mismatch is an error, or each is a note. */
+static qs_status judge_header(reading *r, bool ignore_mismatch, qs_error *error) {
+    qs_gauge_info *info = &r->info;
+    const int first = info->note_count;
+    char stated[QS_SUMS_TEXT];
+    qs_sums_print(r->layout.sum_kind, r->layout.sums, stated);
+    if (info->checksum == QS_CHECK_MISMATCH)
+        add_note(info, "checksum mismatch: the file states %s, its data give %s", stated,
+                 info->checksum_value);
+    if (info->header_plaquette == QS_CHECK_MISMATCH)
+        add_note(info, "plaquette mismatch: the file states %.10g, its links give %.10g",
+                 r->layout.plaquette.value, info->plaquette);
+    if (info->header_link_trace == QS_CHECK_MISMATCH)
+        add_note(info, "link trace mismatch: the file states %.10g, its links give %.10g",
+                 r->layout.link_trace.value, info->link_trace);
+    if (ignore_mismatch || info->note_count == first)
+        return QS_OK;
+    info->note_count = first;
+    return QS_FAIL(
+        error, QS_BAD_INPUT,
+        "%s; to go on regardless, use --ignore-mismatch (gauge.ignore_mismatch in a run file)",
+        info->notes[first]);
+}
+
+static qs_status judge(reading *r, bool ignore_mismatch, qs_error *error) {
+    qs_link_report report;
+    const qs_status links = qs_links_verify(r->gauge, &report, error);
+    r->info.unitarity = report.unitarity;
+    note_what_is_unverified(r);
+    if (links != QS_OK) {
+        if (r->looks_swapped)
+            qs_error_prefix(error, "the links are byte-swapped, against what the header says");
+        else if (r->info.checksum == QS_CHECK_MISMATCH)
+            qs_error_prefix(error, "checksum mismatch, and the data are damaged");
+        return links;
+    }
+    QS_TRY(judge_header(r, ignore_mismatch, error));
+    r->info.sign_undone = report.sign_folded;
+    if (report.sign_folded)
+        add_note(&r->info,
+                 "the time links of the last slice were stored negated (det U = -1); this "
+                 "antiperiodic boundary sign was undone, so that it is not applied twice");
+    qs_links_project(r->gauge, &report);
+    return QS_OK;
+}
+
+qs_status qs_gauge_load(const char *path, const qs_read_options *options, qs_gauge **gauge,
+                        qs_gauge_info *info, qs_error *error) {
+    const qs_read_options settings = options ? *options : (qs_read_options){0};
+    reading r = {0};
+    memcpy(r.layout.extents, settings.extents, sizeof settings.extents);
+    qs_status status =
+        qs_comm_rank(settings.comm) ? QS_OK : qs_layout_detect(path, &r.layout, error);
+    status = qs_comm_agree(settings.comm, status, error);
+    if (status == QS_OK) {
+        qs_comm_broadcast(settings.comm, &r.layout, sizeof r.layout, 0);
+        status = measure(path, &settings, &r, error);
+    }
+    if (status == QS_OK) {
+        try_twin(path, &settings, &r);
+        status = in_file(path, judge(&r, settings.ignore_mismatch, error), error);
+    }
+    if (status != QS_OK)
+        qs_gauge_destroy(r.gauge);
+    *gauge = status == QS_OK ? r.gauge : NULL;
+    if (info)
+        *info = r.info;
+    return status;
+}
+
+qs_status qs_gauge_probe(const char *path, const int *given, qs_gauge_format *format,
+                         int extents[4], qs_error *error) {
+    qs_layout layout = {0};
+    if (given)
+        memcpy(layout.extents, given, sizeof layout.extents);
+    QS_TRY(qs_layout_detect(path, &layout, error));
+    if (format)
+        *format = layout.format;
+    memcpy(extents, layout.extents, sizeof layout.extents);
+    return QS_OK;
+}
+
+static qs_status check_arguments(const char *function, bool present, const qs_comm *comm,
+                                 qs_gauge **gauge, qs_error *error) {
+    if (gauge)
+        *gauge = NULL;
+    if (qs_comm_any(comm, !present || !gauge) || !present || !gauge)
+        return QS_FAIL(error, QS_BAD_INPUT, "%s: an argument is NULL", function);
+    return QS_OK;
+}
+
+qs_status qs_gauge_read(const char *path, const int *extents, const qs_comm *comm, const int *grid,
+                        qs_gauge **gauge, qs_error *error) {
+    QS_TRY(check_arguments(__func__, path, comm, gauge, error));
+    qs_read_options options = {.comm = comm};
+    if (extents)
+        memcpy(options.extents, extents, sizeof options.extents);
+    if (grid)
+        memcpy(options.grid, grid, sizeof options.grid);
+    return qs_gauge_load(path, &options, gauge, NULL, error);
+}
+
+qs_status qs_gauge_from_array(const double *links, const int *extents, const qs_comm *comm,
+                              const int *grid, qs_gauge **gauge, qs_error *error) {
+    QS_TRY(check_arguments(__func__, links && extents, comm, gauge, error));
+    qs_gauge *made;
+    QS_TRY(create_field(extents, comm, grid, &made, error));
+    memcpy(made->links, links, 4 * (size_t)made->geometry.volume * sizeof *made->links);
+    qs_link_report report;
+    const qs_status status = qs_links_verify(made, &report, error);
+    if (status != QS_OK) {
+        qs_gauge_destroy(made);
+        return status;
+    }
+    qs_links_project(made, &report);
+    *gauge = made;
+    return QS_OK;
+}

@@ -1,0 +1,132 @@
+/* NERSC: lines of KEY = value between BEGIN_HEADER and END_HEADER, then the links. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "lattice/core/status.h"
+#include "lattice/files/number.h"
+#include "lattice/formats/layout.h"
+
+enum { MAX_HEADER = 1 << 20 };
+enum { DATATYPE = 4, FLOATING_POINT, CHECKSUM, PLAQUETTE, LINK_TRACE, KEY_COUNT };
+
+static const char *const keys[KEY_COUNT] = {"DIMENSION_1", "DIMENSION_2", "DIMENSION_3",
+                                            "DIMENSION_4", "DATATYPE",    "FLOATING_POINT",
+                                            "CHECKSUM",    "PLAQUETTE",   "LINK_TRACE"};
+
+/* Keys match whole and by case: MILC embeds lower-case ones with other meanings. */
+static qs_status take_line(char *line, char *values[KEY_COUNT], qs_error *error) {
+    char *equals = strchr(line, '=');
+    if (!equals)
+        return QS_OK;
+    *equals = '\0';
+    const char *key = qs_trim(line);
+    char *value = qs_printable(qs_trim(equals + 1));
+    for (int k = 0; k < KEY_COUNT; k++) {
+        if (strcmp(key, keys[k]) != 0 || !*value)
+            continue;
+        if (values[k] && strcmp(values[k], value) != 0)
+            return QS_FAIL(error, QS_BAD_INPUT, "the header gives %s twice: '%.40s' and '%.40s'",
+                           key, values[k], value);
+        values[k] = value;
+    }
+    return QS_OK;
+}
+
+static qs_status split_header(char *text, int64_t file_size, char *values[KEY_COUNT],
+                              int64_t *length, qs_error *error) {
+    for (char *line = text, *end; (end = strchr(line, '\n')); line = end + 1) {
+        *end = '\0';
+        *length = end + 1 - text;
+        if (!strcmp(qs_trim(line), "END_HEADER"))
+            return QS_OK;
+        QS_TRY(take_line(line, values, error));
+    }
+    return QS_FAIL(error, QS_BAD_INPUT,
+                   "the NERSC header is cut short or too long: found %lld bytes, expected "
+                   "END_HEADER within the limit of %d and then the links",
+                   (long long)file_size, MAX_HEADER);
+}
+
+static qs_status read_shape(char *values[KEY_COUNT], qs_layout *layout, qs_error *error) {
+    for (int k = 0; k <= DATATYPE; k++)
+        if (!values[k])
+            return QS_FAIL(error, QS_BAD_INPUT, "the NERSC header lacks %s", keys[k]);
+    int64_t extents[4];
+    for (int mu = 0; mu < 4; mu++)
+        if (!qs_parse_integer(values[mu], &extents[mu]))
+            return QS_FAIL(error, QS_BAD_INPUT,
+                           "the header's %s '%.40s' is not a whole number within the limits",
+                           keys[mu], values[mu]);
+    if (!strcasecmp(values[DATATYPE], "4D_SU3_GAUGE"))
+        layout->rows = 2;
+    else if (strcasecmp(values[DATATYPE], "4D_SU3_GAUGE_3x3") != 0)
+        return QS_FAIL(error, QS_BAD_INPUT,
+                       "the DATATYPE is '%.40s'; expected 4D_SU3_GAUGE or 4D_SU3_GAUGE_3x3",
+                       values[DATATYPE]);
+    return qs_layout_set_extents(layout, extents, error);
+}
+
+/* Codes disagree on what a bare IEEE32 means, so there the links decide. */
+static qs_status read_encoding(const char *name, const qs_input *input, qs_layout *layout,
+                               qs_error *error) {
+    const size_t stem = strlen("IEEE32");
+    const bool wide = !strncasecmp(name, "IEEE64", stem);
+    const char *order = wide || !strncasecmp(name, "IEEE32", stem) ? name + stem : NULL;
+    if (!order || (*order && strcasecmp(order, "BIG") != 0 && strcasecmp(order, "LITTLE") != 0))
+        return QS_FAIL(
+            error, QS_BAD_INPUT,
+            "the FLOATING_POINT is '%.40s'; expected IEEE32 or IEEE64, with BIG or LITTLE", name);
+    layout->encoding = (qs_encoding){wide ? 64 : 32, strcasecmp(order, "LITTLE") != 0};
+    if (!*order && qs_links_look_swapped(input, layout))
+        layout->encoding.big_endian = false;
+    return QS_OK;
+}
+
+static qs_status read_header(char *text, const qs_input *input, qs_layout *layout,
+                             qs_error *error) {
+    char *values[KEY_COUNT] = {0};
+    QS_TRY(qs_input_read_text(input, text, MAX_HEADER + 1, 0, input->size, error));
+    QS_TRY(split_header(text, input->size, values, &layout->offset, error));
+    QS_TRY(read_shape(values, layout, error));
+    QS_TRY(read_encoding(values[FLOATING_POINT] ? values[FLOATING_POINT] : "IEEE32", input, layout,
+                         error));
+    layout->has_sums = values[CHECKSUM];
+    if (values[CHECKSUM] && !qs_parse_hexadecimal(values[CHECKSUM], &layout->sums.total))
+        return QS_FAIL(error, QS_BAD_INPUT,
+                       "the header's checksum '%.40s' is not 32 bits in hexadecimal",
+                       values[CHECKSUM]);
+    if (values[PLAQUETTE])
+        QS_TRY(qs_parse_stated(values[PLAQUETTE], "plaquette", &layout->plaquette, error));
+    if (values[LINK_TRACE])
+        QS_TRY(qs_parse_stated(values[LINK_TRACE], "link trace", &layout->link_trace, error));
+    return qs_layout_check_size(layout, input->size, error);
+}
+
+qs_status qs_nersc_describe(const qs_input *input, qs_layout *layout, qs_error *error) {
+    layout->format = QS_FORMAT_NERSC;
+    layout->sum_kind = QS_SUM_NERSC;
+    char *text = malloc(MAX_HEADER + 1);
+    if (!text)
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the header");
+    const qs_status status = read_header(text, input, layout, error);
+    free(text);
+    return status;
+}
+
+/* Eleven digits: PyQUDA compares to a relative 1e-9, and more would show the order of the sums. */
+void qs_nersc_frame(const void *label, qs_sums sums, qs_frame *frame) {
+    const qs_gauge_label *about = label;
+    const qs_layout *layout = &about->layout;
+    const int *n = layout->extents;
+    frame->head.size = (size_t)snprintf(
+        (char *)frame->head.bytes, sizeof frame->head.bytes,
+        "BEGIN_HEADER\nHDR_VERSION = 1.0\nDATATYPE = 4D_SU3_GAUGE_3x3\nSTORAGE_FORMAT = 1.0\n"
+        "DIMENSION_1 = %d\nDIMENSION_2 = %d\nDIMENSION_3 = %d\nDIMENSION_4 = %d\n"
+        "LINK_TRACE = %#.11g\nPLAQUETTE = %#.11g\n"
+        "BOUNDARY_1 = PERIODIC\nBOUNDARY_2 = PERIODIC\nBOUNDARY_3 = PERIODIC\n"
+        "BOUNDARY_4 = PERIODIC\nCHECKSUM = %08x\nENSEMBLE_ID = %s\nSEQUENCE_NUMBER = %lld\n"
+        "CREATOR = quarkshift " QS_VERSION "\nFLOATING_POINT = IEEE%dBIG\nEND_HEADER\n",
+        n[0], n[1], n[2], n[3], layout->link_trace.value, layout->plaquette.value, sums.total,
+        about->ensemble, (long long)about->sequence, layout->encoding.precision);
+}

@@ -1,0 +1,25 @@
+/* A propagator as a SciDAC file that Chroma reads. */
+#ifndef QS_FORMATS_PROPAGATOR_FILE_H
+#define QS_FORMATS_PROPAGATOR_FILE_H
+
+#include "lattice/core/geometry.h"
+#include "lattice/core/su3.h"
+
+/* What the file says about how the propagator was made. */
+typedef struct qs_propagator_label {
+    double mass, csw;
+    double complex boundary[4];
+    const char *source_type; /* the run file's word: "point", "wall", ... */
+    int source_position[4];
+    double residual;        /* the true one reached */
+    const char *gauge_file; /* these two may be NULL */
+    const char *gauge_checksum;
+} qs_propagator_label;
+
+/* `columns` is [3 source spin + source colour][local site]; `precision` is 32 or 64. The file
+ * appears under `path` only when whole. Collective. */
+qs_status qs_propagator_write(const qs_geometry *geometry, const qs_spinor *columns,
+                              const qs_propagator_label *label, int precision, const char *path,
+                              qs_error *error);
+
+#endif
