@@ -8,9 +8,6 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
-#include "lattice/files/atomic_file.h"
-#include "src/report/result_file.h"
-#include "src/report/summary.h"
 
 #define MAX_CORRELATOR_BYTES ((int64_t)8 << 30)
 
@@ -83,15 +80,43 @@ static bool fold(const double *in, qs_channel channel, int extent, double *out) 
     return finite;
 }
 
+/* Noise cancels only between a quark and an antiquark, and three quarks of one momentum are not at
+ * rest. The PCAC relation holds for currents that are local. */
+static bool is_meaningful(const qs_catalogue *catalogue, int index, qs_channel channel) {
+    const qs_source source = qs_catalogue_source(catalogue, index);
+    if (channel == QS_NUCLEON)
+        return source.type != QS_SOURCE_Z2 && !source.momentum[0] && !source.momentum[1] &&
+               !source.momentum[2];
+    return channel != QS_PCAC || catalogue->sink.steps <= 0;
+}
+
+static void average_sources(const qs_catalogue *catalogue, const qs_correlators *result, int mass,
+                            qs_channel channel, double *average) {
+    const int extent = result->lattice[3];
+    int added = 0;
+    memset(average, 0, (size_t)extent * sizeof *average);
+    for (int source = 0; source < result->source_count; source++) {
+        if (!is_meaningful(catalogue, source, channel))
+            continue;
+        for (int t = 0; t < extent; t++)
+            average[t] += qs_correlator(result, source, mass, channel)[t];
+        added++;
+    }
+    for (int t = 0; t < extent; t++)
+        average[t] *= added ? 1.0 / added : (double)NAN;
+}
+
 static void keep_mass(qs_ensemble *ensemble, qs_configuration *configuration, int mass,
-                      const qs_result *result) {
-    const char *status = qs_summary_text(qs_summary_mass(configuration, mass), "status");
+                      const qs_correlators *result) {
+    const char *status = qs_entry_text(qs_entry_mass(configuration->entry, mass), "status");
     bool usable = !strcmp(status, "converged");
     const int extent = ensemble->lattice[3];
     for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++) {
         const int offset = (mass * QS_CHANNEL_COUNT + (int)channel) * extent;
         double *out = ensemble->correlators + configuration->row * row_length(ensemble) + offset;
-        if (usable && fold(result->correlators + offset, channel, extent, out))
+        double average[QS_MAX_EXTENT];
+        average_sources(&ensemble->catalogue, result, mass, channel, average);
+        if (usable && fold(average, channel, extent, out))
             continue;
         for (int t = 0; t < extent; t++)
             out[t] = NAN;
@@ -103,7 +128,7 @@ static void keep_mass(qs_ensemble *ensemble, qs_configuration *configuration, in
                               strcmp(status, "converged") ? status : "correlator not finite");
 }
 
-static qs_status make_room(qs_ensemble *ensemble, const qs_result *result, qs_error *error) {
+static qs_status make_room(qs_ensemble *ensemble, const qs_correlators *result, qs_error *error) {
     memcpy(ensemble->lattice, result->lattice, sizeof ensemble->lattice);
     const int64_t bytes = ensemble->count * row_length(ensemble) * (int64_t)sizeof(double);
     if (bytes > MAX_CORRELATOR_BYTES || !(ensemble->correlators = malloc((size_t)bytes)))
@@ -112,38 +137,17 @@ static qs_status make_room(qs_ensemble *ensemble, const qs_result *result, qs_er
     return QS_OK;
 }
 
-static qs_status read_result(const char *directory, const qs_ensemble *ensemble,
-                             const qs_configuration *configuration, qs_result *result) {
-    const char *name = qs_summary_text(configuration->entry, "result");
-    char path[2 * QS_PATH_BYTES];
-    snprintf(path, sizeof path, "%s/%s%s", directory, name_of(*name ? name : configuration->file),
-             *name ? "" : ".h5");
-    qs_status status = qs_result_read(path, ensemble, result);
-    if (status == QS_OK && ensemble->rows &&
-        memcmp(result->lattice, ensemble->lattice, sizeof result->lattice) != 0)
-        status = QS_FAIL(&result->error, QS_BAD_INPUT, "its lattice is not the first result's");
-    if (status != QS_OK)
-        qs_error_prefix(&result->error, "%.200s", name_of(path));
-    return status;
+static qs_status read_result(const qs_ensemble *ensemble, int index, qs_correlators *result,
+                             qs_error *error) {
+    QS_TRY(qs_correlators_read(&ensemble->catalogue, index, result, error));
+    if (!ensemble->rows || memcmp(result->lattice, ensemble->lattice, sizeof result->lattice) == 0)
+        return QS_OK;
+    qs_correlators_free(result);
+    return QS_FAIL(error, QS_BAD_INPUT, "its lattice is not the first result's");
 }
 
-static qs_status load_configuration(const char *directory, qs_ensemble *ensemble,
-                                    qs_configuration *configuration, qs_result *result,
-                                    qs_error *error) {
-    const char *status = qs_summary_text(configuration->entry, "status");
-    if (!ensemble->mass_count ||
-        (!*qs_summary_text(configuration->entry, "result") && strcmp(status, "converged") != 0)) {
-        const bool waits = !strcmp(status, "pending") || !strcmp(status, "interrupted");
-        const char *message = qs_summary_text(configuration->entry, "message");
-        qs_configuration_flag(configuration, waits ? "pending" : "failed", "no result (%.40s)%s%s",
-                              status, *message ? ": " : "", message);
-        return QS_OK;
-    }
-    if (read_result(directory, ensemble, configuration, result) != QS_OK) {
-        qs_configuration_flag(configuration, "unreadable", "%s", result->error.message);
-        ensemble->unreadable++;
-        return QS_OK;
-    }
+static qs_status keep_result(qs_ensemble *ensemble, qs_configuration *configuration,
+                             const qs_correlators *result, qs_error *error) {
     if (!ensemble->rows)
         QS_TRY(make_room(ensemble, result, error));
     configuration->row = ensemble->rows++;
@@ -152,30 +156,62 @@ static qs_status load_configuration(const char *directory, qs_ensemble *ensemble
     return QS_OK;
 }
 
+static qs_status load_configuration(qs_ensemble *ensemble, int index, qs_error *error) {
+    const qs_listing *listing = &ensemble->catalogue.configurations[index];
+    qs_configuration *configuration = &ensemble->configurations[index];
+    if (!ensemble->mass_count || !listing->has_result) {
+        const char *status = listing->status, *message = listing->message;
+        const bool waits = !strcmp(status, "pending") || !strcmp(status, "interrupted");
+        qs_configuration_flag(configuration, waits ? "pending" : "failed", "no result (%.40s)%s%s",
+                              status, *message ? ": " : "", message);
+        return QS_OK;
+    }
+    qs_correlators result;
+    qs_error damage;
+    if (read_result(ensemble, index, &result, &damage) != QS_OK) {
+        qs_configuration_flag(configuration, "unreadable", "%s", damage.message);
+        ensemble->unreadable++;
+        return QS_OK;
+    }
+    const qs_status status = keep_result(ensemble, configuration, &result, error);
+    qs_correlators_free(&result);
+    return status;
+}
+
+static qs_status list_configurations(qs_ensemble *ensemble, qs_error *error) {
+    const qs_catalogue *catalogue = &ensemble->catalogue;
+    ensemble->mass_count = catalogue->mass_count;
+    ensemble->masses = catalogue->masses;
+    ensemble->kappas = catalogue->kappas;
+    ensemble->configurations = calloc((size_t)catalogue->count, sizeof(qs_configuration));
+    if (!ensemble->configurations)
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
+    for (; ensemble->count < catalogue->count; ensemble->count++) {
+        const qs_listing *listing = &catalogue->configurations[ensemble->count];
+        ensemble->configurations[ensemble->count] =
+            (qs_configuration){.entry = listing->entry,
+                               .file = listing->file,
+                               .plaquette = listing->plaquette,
+                               .row = -1};
+    }
+    return QS_OK;
+}
+
 qs_status qs_ensemble_load(const char *directory, int excluded_count, const char *const *excluded,
                            qs_ensemble *ensemble, qs_error *error) {
     *ensemble = (qs_ensemble){0};
-    char path[2 * QS_PATH_BYTES];
-    snprintf(path, sizeof path, "%s/summary.json", directory);
-    QS_TRY(qs_summary_read(path, ensemble, error));
+    QS_TRY(qs_catalogue_read(directory, &ensemble->catalogue, error));
+    QS_TRY(list_configurations(ensemble, error));
     for (int i = 0; i < excluded_count; i++)
         QS_TRY(exclude(ensemble, excluded[i], error));
-    qs_result *result = qs_result_create(ensemble);
-    if (!result)
-        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a result");
-    qs_status status = QS_OK;
-    for (int i = 0; i < ensemble->count && status == QS_OK; i++)
+    for (int i = 0; i < ensemble->count; i++)
         if (!ensemble->configurations[i].flag)
-            status = load_configuration(directory, ensemble, &ensemble->configurations[i], result,
-                                        error);
-    qs_result_destroy(result, ensemble);
-    return status == QS_OK ? qs_ensemble_flag_outliers(ensemble, error) : status;
+            QS_TRY(load_configuration(ensemble, i, error));
+    return qs_ensemble_flag_outliers(ensemble, error);
 }
 
 void qs_ensemble_free(qs_ensemble *ensemble) {
-    cJSON_Delete(ensemble->summary);
-    free(ensemble->masses);
-    free(ensemble->kappas);
+    qs_catalogue_free(&ensemble->catalogue);
     free(ensemble->configurations);
     free(ensemble->correlators);
     *ensemble = (qs_ensemble){0};

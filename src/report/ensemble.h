@@ -2,13 +2,8 @@
 #ifndef QS_REPORT_ENSEMBLE_H
 #define QS_REPORT_ENSEMBLE_H
 
-#include <cjson/cJSON.h>
-#include <stdbool.h>
-
 #include "src/measure/jackknife.h"
-
-/* The correlator of QS_PCAC is the axial-pseudoscalar one. */
-typedef enum qs_channel { QS_PION, QS_RHO, QS_NUCLEON, QS_PCAC, QS_CHANNEL_COUNT } qs_channel;
+#include "src/results/correlators.h"
 
 /* "pion", "rho", "nucleon", "pcac" and NULL. */
 extern const char *const qs_channel_names[];
@@ -23,7 +18,7 @@ typedef struct qs_configuration {
 } qs_configuration;
 
 typedef struct qs_ensemble {
-    cJSON *summary;
+    qs_catalogue catalogue; /* owns the masses and kappas; its configurations are in our order */
     int mass_count;
     double *masses, *kappas;
     int count;

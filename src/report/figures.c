@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "src/report/plot.h"
-#include "src/report/summary.h"
 #include "src/report/text.h"
 
 enum { MAX_HISTORIES = 5, MAX_HISTORY_POINTS = 256 };
@@ -118,10 +117,10 @@ static void trace_histories(qs_plot *plot, const qs_spectrum *spectrum, int seri
     const qs_ensemble *ensemble = spectrum->ensemble;
     for (int i = 0, traced = 0; i < ensemble->count && traced < MAX_HISTORIES; i++) {
         const cJSON *record =
-            qs_summary_mass(&ensemble->configurations[i], mass_of_series(spectrum, series));
+            qs_entry_mass(ensemble->configurations[i].entry, mass_of_series(spectrum, series));
         double x[MAX_HISTORY_POINTS], y[MAX_HISTORY_POINTS];
         int count = 0;
-        for (const cJSON *pair = cJSON_GetArrayItem(qs_summary_list(record, "history"), 0);
+        for (const cJSON *pair = cJSON_GetArrayItem(qs_entry_list(record, "history"), 0);
              pair && count < MAX_HISTORY_POINTS; pair = pair->next, count++) {
             x[count] = cJSON_GetNumberValue(cJSON_GetArrayItem(pair, 0));
             y[count] = log10(cJSON_GetNumberValue(cJSON_GetArrayItem(pair, 1)));
@@ -151,15 +150,14 @@ void qs_figure_convergence(FILE *out, const qs_spectrum *spectrum) {
 qs_cost qs_cost_of(const qs_ensemble *ensemble, int mass) {
     qs_cost cost = {.residual = NAN};
     for (int i = 0; i < ensemble->count; i++) {
-        const cJSON *record = qs_summary_mass(&ensemble->configurations[i], mass);
-        const double iterations = qs_summary_number(record, "iterations");
-        const double residual = qs_summary_number(record, "residual");
+        const cJSON *record = qs_entry_mass(ensemble->configurations[i].entry, mass);
+        const double iterations = qs_entry_number(record, "iterations");
+        const double residual = qs_entry_number(record, "residual");
         if (isnan(iterations) || (iterations == 0 && isnan(residual)))
             continue;
-        *(strcmp(qs_summary_text(record, "status"), "converged") ? &cost.failed : &cost.solved) +=
-            1;
+        *(strcmp(qs_entry_text(record, "status"), "converged") ? &cost.failed : &cost.solved) += 1;
         cost.iterations += iterations;
-        cost.seconds += qs_summary_number(record, "seconds");
+        cost.seconds += qs_entry_number(record, "seconds");
         cost.residual = fmax(cost.residual, residual);
     }
     const double count = cost.solved + cost.failed ? cost.solved + cost.failed : (double)NAN;

@@ -3,13 +3,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "src/report/summary.h"
 #include "src/report/text.h"
 
 enum { FEWEST_GOOD_BINS = 10, MAX_WARNINGS = 5 };
 
 static const cJSON *sources_of(const qs_ensemble *ensemble) {
-    return qs_summary_setting(ensemble, "source", NULL);
+    return qs_catalogue_setting(&ensemble->catalogue, "source", NULL);
 }
 
 static bool has_mixed_sources(const qs_ensemble *ensemble) {
@@ -25,7 +24,7 @@ static bool has_mixed_sources(const qs_ensemble *ensemble) {
 }
 
 static double setting(const qs_ensemble *ensemble, const char *section, const char *key) {
-    return cJSON_GetNumberValue(qs_summary_setting(ensemble, section, key));
+    return cJSON_GetNumberValue(qs_catalogue_setting(&ensemble->catalogue, section, key));
 }
 
 void qs_page_description(FILE *out, const qs_ensemble *ensemble) {
@@ -40,7 +39,7 @@ void qs_page_description(FILE *out, const qs_ensemble *ensemble) {
     if (sources > 1)
         fprintf(out, "%d sources averaged · ", sources);
     if (sources > 0 && !has_mixed_sources(ensemble)) {
-        qs_write_html(out, qs_summary_text(cJSON_GetArrayItem(sources_of(ensemble), 0), "type"));
+        qs_write_html(out, qs_entry_text(cJSON_GetArrayItem(sources_of(ensemble), 0), "type"));
         fputs(" source · ", out);
     }
     if (setting(ensemble, "measure", "sink_steps") > 0)
@@ -50,10 +49,10 @@ void qs_page_description(FILE *out, const qs_ensemble *ensemble) {
 
 static bool is_periodic_in_space(const qs_ensemble *ensemble) {
     for (int mu = 0; mu < 3; mu++) {
-        const cJSON *sign =
-            cJSON_GetArrayItem(qs_summary_setting(ensemble, "action", "boundary"), mu);
+        const cJSON *sign = cJSON_GetArrayItem(
+            qs_catalogue_setting(&ensemble->catalogue, "action", "boundary"), mu);
         const cJSON *twist =
-            cJSON_GetArrayItem(qs_summary_setting(ensemble, "action", "twist"), mu);
+            cJSON_GetArrayItem(qs_catalogue_setting(&ensemble->catalogue, "action", "twist"), mu);
         const double angle = (sign && sign->valueint < 0) + (twist ? twist->valuedouble : 0);
         if (fmod(angle, 2) != 0)
             return false;
@@ -70,7 +69,7 @@ static void repeat_warnings(FILE *out, const qs_ensemble *ensemble) {
     const cJSON *warning = NULL;
     for (int i = 0; i < ensemble->count && !warning; i++)
         warning =
-            cJSON_GetArrayItem(qs_summary_list(ensemble->configurations[i].entry, "warnings"), 0);
+            cJSON_GetArrayItem(qs_entry_list(ensemble->configurations[i].entry, "warnings"), 0);
     for (int shown = 0; warning && cJSON_IsString(warning) && shown < MAX_WARNINGS; shown++) {
         fputs("<p class=\"note\">The run warned: ", out);
         qs_write_html(out, warning->valuestring);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
-#include "src/report/summary.h"
+#include "src/report/ensemble.h"
 
 enum { FEWEST_TO_COMPARE = 5 };
 
@@ -61,7 +61,7 @@ static void flag_copies(qs_ensemble *ensemble, marked *marks) {
     qs_configuration *all = ensemble->configurations;
     size_t count = 0;
     for (int i = 0; i < ensemble->count; i++) {
-        marks[count] = (marked){qs_summary_text(all[i].entry, "gauge_fingerprint"), i};
+        marks[count] = (marked){qs_entry_text(all[i].entry, "gauge_fingerprint"), i};
         count += all[i].row >= 0 && *marks[count].fingerprint;
     }
     qsort(marks, count, sizeof *marks, compare_marks);

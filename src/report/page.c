@@ -5,7 +5,6 @@
 #include "src/report/figures.h"
 #include "src/report/notes.h"
 #include "src/report/report.h"
-#include "src/report/summary.h"
 #include "src/report/text.h"
 
 static const char head[] =
@@ -176,8 +175,8 @@ static void write_configuration_table(FILE *out, const qs_ensemble *ensemble, bo
             qs_write_html(out, c->remark);
         } else
             fprintf(out, "<td>%s<td>%s<td>%s", qs_label_number(c->plaquette, 7).text,
-                    qs_label_number(qs_summary_number(c->entry, "seconds"), 3).text,
-                    qs_label_number(qs_summary_number(c->entry, "hops"), 4).text);
+                    qs_label_number(qs_entry_number(c->entry, "seconds"), 3).text,
+                    qs_label_number(qs_entry_number(c->entry, "hops"), 4).text);
         fputs("</tr>\n", out);
     }
     if (begun)

@@ -5,7 +5,6 @@
 
 #include "lattice/core/status.h"
 #include "src/krylov/options.h"
-#include "src/report/summary.h"
 
 /* Above this mass in lattice units, the pion's square is visibly curved in 1 / kappa. */
 static const double heaviest_linear_pion = 0.6;
@@ -17,9 +16,9 @@ static int horizon_of(const qs_ensemble *ensemble, int mass) {
     double horizon = ensemble->lattice[3];
     for (int i = 0; i < ensemble->count; i++)
         if (ensemble->configurations[i].row >= 0)
-            horizon =
-                fmin(horizon, qs_summary_number(qs_summary_mass(&ensemble->configurations[i], mass),
-                                                "unresolved_from"));
+            horizon = fmin(horizon,
+                           qs_entry_number(qs_entry_mass(ensemble->configurations[i].entry, mass),
+                                           "unresolved_from"));
     return (int)fmax(horizon, 0);
 }
 

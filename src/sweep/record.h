@@ -4,12 +4,13 @@
 
 #include "lattice/core/timers.h"
 #include "lattice/formats/gauge_file.h"
+#include "src/results/entry.h"
 #include "src/runfile/settings.h"
 #include "src/solver/plan.h"
 #include "src/sweep/history.h"
 #include "src/sweep/names.h"
 
-enum { QS_RESULTS_VERSION = 1, QS_FINGERPRINT_BYTES = 17 };
+enum { QS_FINGERPRINT_BYTES = 17 };
 
 /* Over all sources. */
 typedef struct qs_mass_record {
@@ -40,16 +41,7 @@ typedef struct qs_record {
     qs_mass_record *masses;
 } qs_record;
 
-/* These give NULL if memory is short. */
+/* NULL if memory is short. */
 struct cJSON *qs_record_json(const qs_record *record, const qs_settings *settings);
-/* An entry with only the keys that all have. */
-struct cJSON *qs_entry_create(const char *file, const char *status);
-
-/* "" and NaN where the key is missing. */
-const char *qs_entry_text(const struct cJSON *entry, const char *key);
-double qs_entry_number(const struct cJSON *entry, const char *key);
-bool qs_entry_has_status(const struct cJSON *entry, const char *status);
-/* Adds or replaces; takes over `value`, which may be NULL for lack of memory. */
-bool qs_entry_set(struct cJSON *entry, const char *key, struct cJSON *value);
 
 #endif
