@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* NOLINT: for fallocate */
 #include "lattice/files/atomic_file.h"
 
 #include <errno.h>
@@ -66,6 +67,20 @@ qs_status qs_atomic_write(const qs_atomic_file *file, const void *data, size_t b
             return cannot_write(file->path, written ? errno : ENOSPC, error);
     }
     return QS_OK;
+}
+
+/* Not posix_fallocate: where the file system lacks the call, glibc writes into every block. */
+qs_status qs_atomic_reserve(const qs_atomic_file *file, int64_t bytes, qs_error *error) {
+    int cause = EOPNOTSUPP;
+#ifdef __linux__
+    do
+        cause = fallocate(file->descriptor, 0, 0, bytes) == 0 ? 0 : errno;
+    while (cause == EINTR);
+#endif
+    if (!cause || cause == EOPNOTSUPP || cause == ENOSYS || cause == EINVAL)
+        return QS_OK;
+    return QS_FAIL(error, QS_IO_ERROR, "%s: cannot write %lld bytes: %s", file->path,
+                   (long long)bytes, strerror(cause));
 }
 
 /* Makes the new name survive a power cut, where the file system can. */

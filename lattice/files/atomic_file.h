@@ -18,6 +18,9 @@ typedef struct qs_atomic_file {
 qs_status qs_atomic_open(qs_atomic_file *file, const char *path, qs_error *error);
 qs_status qs_atomic_write(const qs_atomic_file *file, const void *data, size_t bytes,
                           int64_t offset, qs_error *error);
+/* Takes the disk space for `bytes` now, so that a full disk shows before the work. A file system
+ * that cannot do so is left alone. */
+qs_status qs_atomic_reserve(const qs_atomic_file *file, int64_t bytes, qs_error *error);
 /* Replaces what was under the final name. If it fails, it discards. */
 qs_status qs_atomic_commit(qs_atomic_file *file, qs_error *error);
 /* Does nothing to a closed file. */

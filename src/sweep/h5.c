@@ -1,7 +1,5 @@
 #include "src/sweep/h5.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,12 +47,7 @@ qs_status qs_h5_start(const qs_atomic_file *file, int64_t bytes, hid_t *id, qs_e
     if (size < 0)
         return QS_FAIL(error, QS_IO_ERROR, "%s: HDF5 cannot create it", file->path);
     QS_TRY(qs_atomic_write(file, image, (size_t)size, 0, error));
-    int cause = EINTR;
-    while (cause == EINTR)
-        cause = posix_fallocate(file->descriptor, 0, bytes);
-    if (cause && cause != EINVAL && cause != EOPNOTSUPP)
-        return QS_FAIL(error, QS_IO_ERROR, "%s: cannot write %lld bytes: %s", file->path,
-                       (long long)bytes, strerror(cause));
+    QS_TRY(qs_atomic_reserve(file, bytes, error));
     *id = qs_h5_open(file->temporary, H5F_ACC_RDWR);
     return *id >= 0 ? QS_OK : QS_FAIL(error, QS_IO_ERROR, "%s: HDF5 cannot open it", file->path);
 }
