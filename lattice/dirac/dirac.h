@@ -4,7 +4,7 @@
 #define QS_DIRAC_DIRAC_H
 
 #include "lattice/dirac/layout.h"
-#include "lattice/simd/isa.h"
+#include "lattice/kernels/dispatch.h"
 
 struct qs_dirac {
     qs_layout layout;

@@ -5,7 +5,7 @@
 
 #include "lattice/core/su3.h"
 #include "lattice/dirac/layout.h"
-#include "lattice/simd/isa.h"
+#include "lattice/kernels/dispatch.h"
 
 typedef struct qs_format {
     qs_isa isa;

@@ -5,7 +5,7 @@
 RUFF_VERSION := 0.8.6
 FOLDERS := include lattice src tests docs
 C_FILES = $(sort $(shell find $(FOLDERS) -name '*.[ch]'))
-TIDY_SOURCES := $(filter-out lattice/kernels/% $(if $(filter 0,$(MPI)),%/comm_mpi.c), \
+TIDY_SOURCES := $(filter-out lattice/kernels/variant.c $(if $(filter 0,$(MPI)),%/comm_mpi.c), \
     $(wildcard lattice/*/*.c src/*/*.c tests/*/*.c docs/examples/*.c))
 # The kernels' body is the same in all variants; these cover each of its branches.
 TIDY_KERNELS := $(filter generic_16_1 generic_64_4 avx2_32_4 avx2_64_1 avx512_16_4 avx512_64_4 neon_%_4, \
@@ -29,7 +29,7 @@ tidy/%: FORCE
 	@$(call TIDY,$*)
 
 tidy-kernels/%: FORCE
-	@$(call TIDY,$(wildcard lattice/kernels/*.c)) $(call kernel_flags,$*)
+	@$(call TIDY,lattice/kernels/variant.c) $(call kernel_flags,$*)
 
 lint-shell:
 	@shellcheck .ci/run $(shell find $(FOLDERS) .ci -name '*.sh')

@@ -1,4 +1,4 @@
-#include "lattice/simd/isa.h"
+#include "lattice/kernels/dispatch.h"
 
 #include <stdlib.h>
 #include <strings.h>

@@ -1,6 +1,6 @@
 /* The choice of instruction set at run time. */
-#ifndef QS_SIMD_ISA_H
-#define QS_SIMD_ISA_H
+#ifndef QS_KERNELS_DISPATCH_H
+#define QS_KERNELS_DISPATCH_H
 
 #include "lattice/kernels/kernels.h"
 #include "quarkshift.h"
