@@ -2,8 +2,8 @@
 #ifndef QS_REPORT_ENSEMBLE_H
 #define QS_REPORT_ENSEMBLE_H
 
-#include "src/measure/jackknife.h"
 #include "src/results/correlators.h"
+#include "src/statistics/jackknife.h"
 
 /* "pion", "rho", "nucleon", "pcac" and NULL. */
 extern const char *const qs_channel_names[];

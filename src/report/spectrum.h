@@ -2,8 +2,8 @@
 #ifndef QS_REPORT_SPECTRUM_H
 #define QS_REPORT_SPECTRUM_H
 
-#include "src/measure/plateau.h"
 #include "src/report/ensemble.h"
+#include "src/statistics/plateau.h"
 
 typedef struct qs_analysis {
     qs_window windows[QS_CHANNEL_COUNT]; /* all zero: chosen */

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "src/measure/jackknife.h"
+#include "src/statistics/jackknife.h"
 
 typedef struct qs_label {
     char text[48];

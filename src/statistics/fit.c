@@ -1,4 +1,4 @@
-#include "src/measure/fit.h"
+#include "src/statistics/fit.h"
 
 #include <math.h>
 #include <stddef.h>

@@ -1,11 +1,11 @@
 /* A mass from an ensemble's correlators: effective masses, the fit window and the fit. */
-#ifndef QS_MEASURE_PLATEAU_H
-#define QS_MEASURE_PLATEAU_H
+#ifndef QS_STATISTICS_PLATEAU_H
+#define QS_STATISTICS_PLATEAU_H
 
 #include <stdbool.h>
 
-#include "src/measure/fit.h"
-#include "src/measure/jackknife.h"
+#include "src/statistics/fit.h"
+#include "src/statistics/jackknife.h"
 
 typedef enum qs_shape { QS_SHAPE_COSH, QS_SHAPE_EXPONENTIAL, QS_SHAPE_CONSTANT } qs_shape;
 

@@ -1,6 +1,6 @@
 /* Weighted least squares, without correlations between the points. A failed fit gives NaN. */
-#ifndef QS_MEASURE_FIT_H
-#define QS_MEASURE_FIT_H
+#ifndef QS_STATISTICS_FIT_H
+#define QS_STATISTICS_FIT_H
 
 /* Time slices, both ends included. */
 typedef struct qs_window {

@@ -1,6 +1,6 @@
 /* Means over configurations, and the errors of anything computed from them. */
-#ifndef QS_MEASURE_JACKKNIFE_H
-#define QS_MEASURE_JACKKNIFE_H
+#ifndef QS_STATISTICS_JACKKNIFE_H
+#define QS_STATISTICS_JACKKNIFE_H
 
 #include "quarkshift.h"
 

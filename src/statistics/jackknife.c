@@ -1,4 +1,4 @@
-#include "src/measure/jackknife.h"
+#include "src/statistics/jackknife.h"
 
 #include <math.h>
 #include <stdlib.h>

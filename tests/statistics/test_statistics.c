@@ -1,7 +1,7 @@
 /* The jackknife and the fits, on data whose answer is known. */
 #include <math.h>
 
-#include "src/measure/plateau.h"
+#include "src/statistics/plateau.h"
 #include "tests/support/harness.h"
 #include "tests/support/synthetic.h"
 

@@ -1,4 +1,4 @@
-#include "src/measure/plateau.h"
+#include "src/statistics/plateau.h"
 
 #include <math.h>
 #include <stdlib.h>
