@@ -10,7 +10,7 @@
 
 qs_status qs_input_open(qs_input *input, const char *path, qs_error *error) {
     /* Without O_NONBLOCK a named pipe would hang here. */
-    *input = (qs_input){.descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
+    *input = (qs_input){.path = path, .descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
     if (input->descriptor < 0)
         return QS_FAIL(error, QS_IO_ERROR, "cannot open: %s", strerror(errno));
     struct stat facts = {0};

@@ -5,7 +5,8 @@
 #include "quarkshift.h"
 
 typedef struct qs_input {
-    int descriptor; /* -1 after a failed open */
+    const char *path; /* the caller's string */
+    int descriptor;   /* -1 after a failed open */
     int64_t size;
 } qs_input;
 

@@ -1,9 +1,29 @@
 /* Bridge++ text: one real number a line, 72 for each site, in natural order. */
 #include "lattice/core/status.h"
+#include "lattice/files/number.h"
 #include "lattice/files/text_file.h"
-#include "lattice/formats/layout.h"
+#include "lattice/formats/natural_order.h"
 
 enum { SITE_REALS = 72 };
+
+static bool detect(const qs_file_start *start) {
+    double number;
+    return start->word && qs_parse_real(start->word, &number);
+}
+
+static qs_status read_header(const qs_input *input, qs_gauge_header *header, qs_error *error) {
+    QS_TRY(qs_header_need_extents(header, "bridge", error));
+    qs_text *text;
+    QS_TRY(qs_text_open(input->path, &text, error));
+    const int64_t capacity = text->capacity, numbers = SITE_REALS * qs_box_volume(header->extents);
+    qs_text_close(text);
+    if (2 * numbers - 1 > capacity)
+        return QS_FAIL(
+            error, QS_BAD_INPUT,
+            "the text is too short: found %lld bytes, expected at least %lld for %lld numbers",
+            (long long)capacity, (long long)(2 * numbers - 1), (long long)numbers);
+    return QS_OK;
+}
 
 static qs_status read_numbers(qs_text *text, qs_gauge *gauge, qs_error *error) {
     const int64_t expected = SITE_REALS * gauge->geometry.global_volume;
@@ -32,16 +52,24 @@ static qs_status read_numbers(qs_text *text, qs_gauge *gauge, qs_error *error) {
     return QS_OK;
 }
 
-qs_status qs_bridge_read(const char *path, qs_gauge *gauge, qs_error *error) {
+static qs_status read_links(const qs_input *input, const qs_gauge_header *header, qs_gauge *gauge,
+                            qs_sums *sums, qs_error *error) {
+    (void)header;
     qs_text *text;
-    qs_status status = qs_text_open(path, &text, error);
+    qs_status status = qs_text_open(input->path, &text, error);
     if (status == QS_OK) {
         status = read_numbers(text, gauge, error);
         if (status != QS_OK)
             qs_error_prefix(error, "line %lld", (long long)text->line_number);
     }
     qs_text_close(text);
-    if (status != QS_OK)
-        qs_error_prefix(error, "%s", path);
+    *sums = qs_natural_checksum(gauge);
     return qs_comm_agree(gauge->geometry.comm, status, error);
 }
+
+const qs_format qs_bridge_format = {
+    .name = "bridge",
+    .detect = detect,
+    .read_header = read_header,
+    .read_links = read_links,
+};

@@ -4,21 +4,26 @@
 
 #include "lattice/gauge/gauge.h"
 
+/* The table of formats, in the order in which a file is offered to them: see format.h. */
+#define QS_GAUGE_FORMATS(LINE)                                                                     \
+    LINE(QS_FORMAT_NERSC, qs_nersc_format)                                                         \
+    LINE(QS_FORMAT_ILDG, qs_ildg_format)                                                           \
+    LINE(QS_FORMAT_MILC, qs_milc_format)                                                           \
+    LINE(QS_FORMAT_OPENQCD, qs_openqcd_format)                                                     \
+    LINE(QS_FORMAT_DDALPHAAMG, qs_ddalphaamg_format)                                               \
+    LINE(QS_FORMAT_SCIDAC, qs_scidac_format)                                                       \
+    LINE(QS_FORMAT_LIME, qs_bare_lime_format)                                                      \
+    LINE(QS_FORMAT_BRIDGE, qs_bridge_format)                                                       \
+    LINE(QS_FORMAT_MATRIX_MARKET, qs_hopping_matrix_format)
+
+#define QS_FORMAT_CONSTANT(constant, definition) constant,
 typedef enum qs_gauge_format {
-    QS_FORMAT_NERSC,
-    QS_FORMAT_ILDG,
-    QS_FORMAT_MILC,
-    QS_FORMAT_OPENQCD,
-    QS_FORMAT_DDALPHAAMG,
-    /* The rest are only read. */
-    QS_FORMAT_SCIDAC,
-    QS_FORMAT_LIME, /* a data record with no description */
-    QS_FORMAT_BRIDGE,
-    QS_FORMAT_MATRIX_MARKET
+    QS_GAUGE_FORMATS(QS_FORMAT_CONSTANT) QS_FORMAT_COUNT
 } qs_gauge_format;
 
 /* One lower-case word, such as "nersc". */
 const char *qs_gauge_format_name(qs_gauge_format format);
+bool qs_gauge_format_is_written(qs_gauge_format format);
 
 /* How a value that the file states compares with its data. */
 typedef enum qs_check { QS_CHECK_ABSENT, QS_CHECK_OK, QS_CHECK_MISMATCH } qs_check;

@@ -5,7 +5,7 @@
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
-#include "lattice/formats/layout.h"
+#include "lattice/formats/table.h"
 #include "lattice/formats/verify.h"
 
 /* Some writers print five decimals. */
@@ -14,7 +14,7 @@ enum { FULL_DECIMALS = 6 };
 
 /* A field as the file stores it. */
 typedef struct reading {
-    qs_layout layout;
+    qs_gauge_header header;
     qs_gauge *gauge;
     bool looks_swapped;
     qs_gauge_info info;
@@ -54,29 +54,18 @@ static qs_status create_field(const int extents[4], const qs_comm *comm, const i
     return qs_gauge_create(&geometry, gauge, error);
 }
 
-static qs_status read_binary(const char *path, reading *r, qs_sums *sums, qs_error *error) {
-    const qs_comm *comm = r->gauge->geometry.comm;
+static qs_status read_links(const char *path, reading *r, qs_sums *sums, qs_error *error) {
+    const qs_format *format = qs_format_of(r->header.format);
     qs_input input;
-    qs_status status = qs_comm_agree(comm, qs_input_open(&input, path, error), error);
+    qs_status status = qs_input_open(&input, path, error);
+    status = in_file(path, qs_comm_agree(r->gauge->geometry.comm, status, error), error);
     if (status == QS_OK) {
-        r->looks_swapped = qs_links_look_swapped(&input, &r->layout);
-        status = r->layout.format == QS_FORMAT_OPENQCD
-                     ? qs_openqcd_read(&input, &r->layout, r->gauge, sums, error)
-                     : qs_sites_read(&input, &r->layout, r->gauge, sums, error);
+        r->looks_swapped = format->link_number && qs_links_look_swapped(&input, &r->header);
+        status = format->read_links(&input, &r->header, r->gauge, sums, error);
+        status = format->names_path ? status : in_file(path, status, error);
     }
     qs_input_close(&input);
-    return in_file(path, status, error);
-}
-
-static qs_status read_links(const char *path, reading *r, qs_sums *sums, qs_error *error) {
-    if (r->layout.format == QS_FORMAT_BRIDGE)
-        QS_TRY(qs_bridge_read(path, r->gauge, error));
-    else if (r->layout.format == QS_FORMAT_MATRIX_MARKET)
-        QS_TRY(qs_hopping_matrix_read(path, r->gauge, error));
-    else
-        return read_binary(path, r, sums, error);
-    *sums = qs_sites_checksum(r->gauge);
-    return QS_OK;
+    return status;
 }
 
 static qs_check compare(qs_stated stated, double measured) {
@@ -85,42 +74,41 @@ static qs_check compare(qs_stated stated, double measured) {
     return fabs(stated.value - measured) <= HEADER_TOLERANCE ? QS_CHECK_OK : QS_CHECK_MISMATCH;
 }
 
-/* Fills the rest of the reading from its layout. */
+/* Fills the rest of the reading from its header. */
 static qs_status measure(const char *path, const qs_read_options *options, reading *r,
                          qs_error *error) {
-    const qs_layout *layout = &r->layout;
+    const qs_gauge_header *header = &r->header;
     qs_gauge_info *info = &r->info;
     QS_TRY(in_file(path,
-                   create_field(layout->extents, options->comm, options->grid, &r->gauge, error),
+                   create_field(header->extents, options->comm, options->grid, &r->gauge, error),
                    error));
     qs_sums sums = {0};
     QS_TRY(read_links(path, r, &sums, error));
     QS_TRY(in_file(path, qs_gauge_plaquette(r->gauge, &info->plaquette, error), error));
     info->link_trace = qs_gauge_link_trace(r->gauge);
-    info->format = layout->format;
-    info->precision = layout->encoding.precision;
-    memcpy(info->extents, layout->extents, sizeof info->extents);
-    qs_sums_print(layout->sum_kind, sums, info->checksum_value);
-    if (layout->has_sums)
+    info->format = header->format;
+    info->precision = header->encoding.precision;
+    memcpy(info->extents, header->extents, sizeof info->extents);
+    qs_sums_print(header->sum_kind, sums, info->checksum_value);
+    if (header->has_sums)
         info->checksum =
-            memcmp(&sums, &layout->sums, sizeof sums) ? QS_CHECK_MISMATCH : QS_CHECK_OK;
-    info->header_plaquette = compare(layout->plaquette, info->plaquette);
-    info->header_link_trace = compare(layout->link_trace, info->link_trace);
+            memcmp(&sums, &header->sums, sizeof sums) ? QS_CHECK_MISMATCH : QS_CHECK_OK;
+    info->header_plaquette = compare(header->plaquette, info->plaquette);
+    info->header_link_trace = compare(header->link_trace, info->link_trace);
     return QS_OK;
 }
 
 static double plaquette_gap(const reading *r) {
-    return fabs(r->info.plaquette - r->layout.plaquette.value);
+    return fabs(r->info.plaquette - r->header.plaquette.value);
 }
 
 /* A sample of plaquettes chose between openQCD and DDalphaAMG. Their headers have all digits, so
  * anything short of full agreement is a reason to try the other. */
-static void try_twin(const char *path, const qs_read_options *options, reading *r) {
-    const qs_layout *layout = &r->layout;
-    if ((layout->format != QS_FORMAT_OPENQCD && layout->format != QS_FORMAT_DDALPHAAMG) ||
-        layout->extents[0] != layout->extents[2] || plaquette_gap(r) < 1e-12)
+static void try_rival(const char *path, const qs_read_options *options,
+                      const qs_gauge_header *rival, reading *r) {
+    if (plaquette_gap(r) < 1e-12)
         return;
-    reading other = {.layout = qs_twin_other(layout)};
+    reading other = {.header = *rival};
     if (measure(path, options, &other, NULL) == QS_OK &&
         other.info.header_plaquette == QS_CHECK_OK && plaquette_gap(&other) < plaquette_gap(r)) {
         qs_gauge_destroy(r->gauge);
@@ -131,19 +119,19 @@ static void try_twin(const char *path, const qs_read_options *options, reading *
 }
 
 static void note_what_is_unverified(reading *r) {
-    const qs_layout *layout = &r->layout;
-    if (layout->note[0])
-        add_note(&r->info, "%s", layout->note);
-    if (!layout->has_sums)
+    const qs_gauge_header *header = &r->header;
+    if (header->note[0])
+        add_note(&r->info, "%s", header->note);
+    if (!header->has_sums)
         add_note(&r->info, "the file has no checksum%s, so %s could not be verified",
-                 layout->plaquette.present ? "" : " and no plaquette",
-                 layout->plaquette.present ? "that" : "those");
-    const int decimals = layout->plaquette.decimals;
+                 header->plaquette.present ? "" : " and no plaquette",
+                 header->plaquette.present ? "that" : "those");
+    const int decimals = header->plaquette.decimals;
     if (decimals > 0 && decimals < FULL_DECIMALS)
         add_note(&r->info,
                  "the header's plaquette has only %d digits, so the rest could not be verified",
                  decimals);
-    if (layout->extents_given)
+    if (header->extents_given)
         add_note(&r->info,
                  "the file does not state its extents, so only their product was verified");
 }
@@ -153,16 +141,16 @@ static qs_status judge_header(reading *r, bool ignore_mismatch, qs_error *error)
     qs_gauge_info *info = &r->info;
     const int first = info->note_count;
     char stated[QS_SUMS_TEXT];
-    qs_sums_print(r->layout.sum_kind, r->layout.sums, stated);
+    qs_sums_print(r->header.sum_kind, r->header.sums, stated);
     if (info->checksum == QS_CHECK_MISMATCH)
         add_note(info, "checksum mismatch: the file states %s, its data give %s", stated,
                  info->checksum_value);
     if (info->header_plaquette == QS_CHECK_MISMATCH)
         add_note(info, "plaquette mismatch: the file states %.10g, its links give %.10g",
-                 r->layout.plaquette.value, info->plaquette);
+                 r->header.plaquette.value, info->plaquette);
     if (info->header_link_trace == QS_CHECK_MISMATCH)
         add_note(info, "link trace mismatch: the file states %.10g, its links give %.10g",
-                 r->layout.link_trace.value, info->link_trace);
+                 r->header.link_trace.value, info->link_trace);
     if (ignore_mismatch || info->note_count == first)
         return QS_OK;
     info->note_count = first;
@@ -198,16 +186,19 @@ qs_status qs_gauge_load(const char *path, const qs_read_options *options, qs_gau
                         qs_gauge_info *info, qs_error *error) {
     const qs_read_options settings = options ? *options : (qs_read_options){0};
     reading r = {0};
-    memcpy(r.layout.extents, settings.extents, sizeof settings.extents);
-    qs_status status =
-        qs_comm_rank(settings.comm) ? QS_OK : qs_layout_detect(path, &r.layout, error);
+    qs_detection found = {0};
+    qs_status status = qs_comm_rank(settings.comm)
+                           ? QS_OK
+                           : qs_format_detect(path, settings.extents, &found, error);
     status = qs_comm_agree(settings.comm, status, error);
     if (status == QS_OK) {
-        qs_comm_broadcast(settings.comm, &r.layout, sizeof r.layout, 0);
+        qs_comm_broadcast(settings.comm, &found, sizeof found, 0);
+        r.header = found.header;
         status = measure(path, &settings, &r, error);
     }
     if (status == QS_OK) {
-        try_twin(path, &settings, &r);
+        if (found.has_rival)
+            try_rival(path, &settings, &found.rival, &r);
         status = in_file(path, judge(&r, settings.ignore_mismatch, error), error);
     }
     if (status != QS_OK)
@@ -216,18 +207,6 @@ qs_status qs_gauge_load(const char *path, const qs_read_options *options, qs_gau
     if (info)
         *info = r.info;
     return status;
-}
-
-qs_status qs_gauge_probe(const char *path, const int *given, qs_gauge_format *format,
-                         int extents[4], qs_error *error) {
-    qs_layout layout = {0};
-    if (given)
-        memcpy(layout.extents, given, sizeof layout.extents);
-    QS_TRY(qs_layout_detect(path, &layout, error));
-    if (format)
-        *format = layout.format;
-    memcpy(extents, layout.extents, sizeof layout.extents);
-    return QS_OK;
 }
 
 static qs_status check_arguments(const char *function, bool present, const qs_comm *comm,

@@ -4,7 +4,7 @@
 
 #include "lattice/core/status.h"
 #include "lattice/files/number.h"
-#include "lattice/formats/layout.h"
+#include "lattice/formats/natural_order.h"
 #include "lattice/formats/scidac.h"
 
 enum { MAX_RECORDS = 100000, MAX_TEXT = 1 << 14, MAX_VALUE = 128 };
@@ -105,7 +105,7 @@ static qs_status find_field(const qs_input *input, field *chosen, int *candidate
                    (long long)input->size);
 }
 
-static qs_status read_ildg_format(const char *xml, qs_layout *layout, qs_error *error) {
+static qs_status read_ildg_format(const char *xml, qs_gauge_header *header, qs_error *error) {
     static const char *const tags[4] = {"lx", "ly", "lz", "lt"};
     char buffer[MAX_VALUE];
     char *kind = tag_text(xml, "field", buffer);
@@ -119,12 +119,12 @@ static qs_status read_ildg_format(const char *xml, qs_layout *layout, qs_error *
     if (precision != 32 && precision != 64)
         return QS_FAIL(error, QS_BAD_INPUT, "the ILDG precision is %lld, not 32 or 64",
                        (long long)precision);
-    layout->format = QS_FORMAT_ILDG;
-    layout->encoding.precision = (int)precision;
-    return qs_layout_set_extents(layout, extents, error);
+    header->format = QS_FORMAT_ILDG;
+    header->encoding.precision = (int)precision;
+    return qs_header_set_extents(header, extents, error);
 }
 
-static qs_status read_scidac_file(const char *xml, qs_layout *layout, qs_error *error) {
+static qs_status read_scidac_file(const char *xml, qs_gauge_header *header, qs_error *error) {
     char buffer[MAX_VALUE], *rest = NULL;
     const char *volume_format = tag_text(xml, "volfmt", buffer);
     if (volume_format && strcmp(volume_format, "0") != 0)
@@ -137,41 +137,41 @@ static qs_status read_scidac_file(const char *xml, qs_layout *layout, qs_error *
         if (mu < 4 ? !word || !qs_parse_integer(word, &extents[mu]) : word != NULL)
             return QS_FAIL(error, QS_BAD_INPUT, "the SciDAC file lacks four extents in <dims>");
     }
-    layout->format = QS_FORMAT_SCIDAC;
-    return qs_layout_set_extents(layout, extents, error);
+    header->format = QS_FORMAT_SCIDAC;
+    return qs_header_set_extents(header, extents, error);
 }
 
-static qs_status read_shape(const qs_input *input, const field *f, qs_layout *layout,
+static qs_status read_shape(const qs_input *input, const field *f, qs_gauge_header *header,
                             qs_error *error) {
     char xml[MAX_TEXT];
     if (has(f, FORMAT)) {
         QS_TRY(read_xml(input, &f->parts[FORMAT], xml, error));
-        return read_ildg_format(xml, layout, error);
+        return read_ildg_format(xml, header, error);
     }
     if (has(f, FILE_XML)) {
         QS_TRY(read_xml(input, &f->parts[FILE_XML], xml, error));
-        QS_TRY(read_scidac_file(xml, layout, error));
+        QS_TRY(read_scidac_file(xml, header, error));
     } else {
-        layout->format = QS_FORMAT_LIME;
-        QS_TRY(qs_layout_need_extents(layout, error));
+        header->format = QS_FORMAT_LIME;
+        QS_TRY(qs_header_need_extents(header, "lime", error));
     }
     const int stated = has(f, RECORD_XML) ? gauge_precision(input, f) : 0;
-    if (stated == 32 || (!stated && 2 * f->parts[DATA].size == qs_data_bytes(layout)))
-        layout->encoding.precision = 32;
+    if (stated == 32 || (!stated && 2 * f->parts[DATA].size == qs_data_bytes(header)))
+        header->encoding.precision = 32;
     return QS_OK;
 }
 
-static qs_status read_checksum(const char *xml, qs_layout *layout, qs_error *error) {
+static qs_status read_checksum(const char *xml, qs_gauge_header *header, qs_error *error) {
     char first[MAX_VALUE], second[MAX_VALUE];
     const char *a = tag_text(xml, "suma", first), *b = tag_text(xml, "sumb", second);
-    layout->has_sums = a && b && qs_parse_hexadecimal(a, &layout->sums.mod29) &&
-                       qs_parse_hexadecimal(b, &layout->sums.mod31);
-    return layout->has_sums ? QS_OK
+    header->has_sums = a && b && qs_parse_hexadecimal(a, &header->sums.mod29) &&
+                       qs_parse_hexadecimal(b, &header->sums.mod31);
+    return header->has_sums ? QS_OK
                             : QS_FAIL(error, QS_BAD_INPUT, "the scidac-checksum record is damaged");
 }
 
 /* tmLQCD's free text starts with "plaquette = value". */
-static qs_status read_xlf_info(char *text, qs_layout *layout, qs_error *error) {
+static qs_status read_xlf_info(char *text, qs_gauge_header *header, qs_error *error) {
     text += strspn(text, " \t\r\n");
     text[strcspn(text, "\n")] = '\0';
     char *equals = strchr(text, '=');
@@ -180,41 +180,41 @@ static qs_status read_xlf_info(char *text, qs_layout *layout, qs_error *error) {
     *equals = '\0';
     if (strcmp(qs_trim(text), "plaquette") != 0)
         return QS_OK;
-    return qs_parse_stated(qs_trim(equals + 1), "plaquette", &layout->plaquette, error);
+    return qs_parse_stated(qs_trim(equals + 1), "plaquette", &header->plaquette, error);
 }
 
-qs_status qs_ildg_describe(const qs_input *input, qs_layout *layout, qs_error *error) {
+static qs_status read_header(const qs_input *input, qs_gauge_header *header, qs_error *error) {
     field f = {0};
     int candidates = 0;
     QS_TRY(find_field(input, &f, &candidates, error));
-    QS_TRY(read_shape(input, &f, layout, error));
-    layout->offset = f.parts[DATA].offset;
-    const int *n = layout->extents;
-    if (f.parts[DATA].size != qs_data_bytes(layout))
+    QS_TRY(read_shape(input, &f, header, error));
+    header->offset = f.parts[DATA].offset;
+    const int *n = header->extents;
+    if (f.parts[DATA].size != qs_data_bytes(header))
         return QS_FAIL(error, QS_BAD_INPUT,
                        "the links have the wrong size: found %lld bytes, expected %lld for "
                        "%dx%dx%dx%d in %d bits",
-                       (long long)f.parts[DATA].size, (long long)qs_data_bytes(layout), n[0], n[1],
-                       n[2], n[3], layout->encoding.precision);
+                       (long long)f.parts[DATA].size, (long long)qs_data_bytes(header), n[0], n[1],
+                       n[2], n[3], header->encoding.precision);
     char text[MAX_TEXT];
     if (has(&f, CHECKSUM)) {
         QS_TRY(read_xml(input, &f.parts[CHECKSUM], text, error));
-        QS_TRY(read_checksum(text, layout, error));
+        QS_TRY(read_checksum(text, header, error));
     }
     if (has(&f, XLF_INFO)) {
         QS_TRY(read_xml(input, &f.parts[XLF_INFO], text, error));
-        QS_TRY(read_xlf_info(text, layout, error));
+        QS_TRY(read_xlf_info(text, header, error));
     }
     if (candidates > 1)
-        snprintf(layout->note, sizeof layout->note,
+        snprintf(header->note, sizeof header->note,
                  "%d records could be gauge fields; the one at byte %lld was read", candidates,
-                 (long long)layout->offset);
+                 (long long)header->offset);
     return QS_OK;
 }
 
-void qs_ildg_frame(const void *label, qs_sums sums, qs_frame *frame) {
+static void frame_links(const void *label, qs_sums sums, qs_frame *frame) {
     const qs_gauge_label *about = label;
-    const int *n = about->layout.extents, precision = about->layout.encoding.precision;
+    const int *n = about->header.extents, precision = about->header.encoding.precision;
     const qs_scidac_field links = {
         n,  precision, "gauge", precision == 64 ? "QDP_D3_ColorMatrix" : "QDP_F3_ColorMatrix",
         18, 4};
@@ -222,7 +222,7 @@ void qs_ildg_frame(const void *label, qs_sums sums, qs_frame *frame) {
     qs_lime_add_text(&frame->head, "scidac-record-xml", 0,
                      QS_XML_DECLARATION "<info><plaquette>%.10f</plaquette>"
                                         "<linkTrace>%.10f</linkTrace></info>",
-                     about->layout.plaquette.value, about->layout.link_trace.value);
+                     about->header.plaquette.value, about->header.link_trace.value);
     qs_lime_add_text(&frame->head, "ildg-format", 0,
                      QS_XML_DECLARATION
                      "<ildgFormat xmlns=\"http://www.lqcd.org/ildg\">"
@@ -233,3 +233,34 @@ void qs_ildg_frame(const void *label, qs_sums sums, qs_frame *frame) {
                      (long long)about->sequence);
     qs_scidac_end(&links, "ildg-binary-data", sums, frame);
 }
+
+static qs_status write_field(const qs_gauge *gauge, const qs_gauge_label *label, const char *path,
+                             qs_error *error) {
+    return qs_natural_write(gauge, frame_links, label, path, error);
+}
+
+static bool detect(const qs_file_start *start) {
+    return qs_load32(start->bytes, true) == QS_LIME_MAGIC;
+}
+
+const qs_format qs_ildg_format = {
+    .name = "ildg",
+    .detect = detect,
+    .read_header = read_header,
+    .read_links = qs_natural_read,
+    .link_number = qs_natural_link_number,
+    .write = write_field,
+    .written = {32, 64, true, QS_SUM_SCIDAC},
+};
+
+const qs_format qs_scidac_format = {
+    .name = "scidac",
+    .read_links = qs_natural_read,
+    .link_number = qs_natural_link_number,
+};
+
+const qs_format qs_bare_lime_format = {
+    .name = "lime",
+    .read_links = qs_natural_read,
+    .link_number = qs_natural_link_number,
+};

@@ -2,7 +2,7 @@
 #ifndef QS_FORMATS_LIME_H
 #define QS_FORMATS_LIME_H
 
-#include "lattice/formats/records.h"
+#include "lattice/formats/file_array.h"
 
 enum { QS_LIME_MAGIC = 0x456789ab, QS_LIME_HEADER = 144 };
 enum { QS_LIME_BEGIN = 0x8000, QS_LIME_END = 0x4000 }; /* of a message */

@@ -5,7 +5,7 @@
 
 #include "lattice/core/status.h"
 #include "lattice/files/number.h"
-#include "lattice/formats/layout.h"
+#include "lattice/formats/natural_order.h"
 
 enum { MAX_HEADER = 1 << 20 };
 enum { DATATYPE = 4, FLOATING_POINT, CHECKSUM, PLAQUETTE, LINK_TRACE, KEY_COUNT };
@@ -48,7 +48,7 @@ static qs_status split_header(char *text, int64_t file_size, char *values[KEY_CO
                    (long long)file_size, MAX_HEADER);
 }
 
-static qs_status read_shape(char *values[KEY_COUNT], qs_layout *layout, qs_error *error) {
+static qs_status read_shape(char *values[KEY_COUNT], qs_gauge_header *header, qs_error *error) {
     for (int k = 0; k <= DATATYPE; k++)
         if (!values[k])
             return QS_FAIL(error, QS_BAD_INPUT, "the NERSC header lacks %s", keys[k]);
@@ -59,16 +59,16 @@ static qs_status read_shape(char *values[KEY_COUNT], qs_layout *layout, qs_error
                            "the header's %s '%.40s' is not a whole number within the limits",
                            keys[mu], values[mu]);
     if (!strcasecmp(values[DATATYPE], "4D_SU3_GAUGE"))
-        layout->rows = 2;
+        header->rows = 2;
     else if (strcasecmp(values[DATATYPE], "4D_SU3_GAUGE_3x3") != 0)
         return QS_FAIL(error, QS_BAD_INPUT,
                        "the DATATYPE is '%.40s'; expected 4D_SU3_GAUGE or 4D_SU3_GAUGE_3x3",
                        values[DATATYPE]);
-    return qs_layout_set_extents(layout, extents, error);
+    return qs_header_set_extents(header, extents, error);
 }
 
 /* Codes disagree on what a bare IEEE32 means, so there the links decide. */
-static qs_status read_encoding(const char *name, const qs_input *input, qs_layout *layout,
+static qs_status read_encoding(const char *name, const qs_input *input, qs_gauge_header *header,
                                qs_error *error) {
     const size_t stem = strlen("IEEE32");
     const bool wide = !strncasecmp(name, "IEEE64", stem);
@@ -77,48 +77,48 @@ static qs_status read_encoding(const char *name, const qs_input *input, qs_layou
         return QS_FAIL(
             error, QS_BAD_INPUT,
             "the FLOATING_POINT is '%.40s'; expected IEEE32 or IEEE64, with BIG or LITTLE", name);
-    layout->encoding = (qs_encoding){wide ? 64 : 32, strcasecmp(order, "LITTLE") != 0};
-    if (!*order && qs_links_look_swapped(input, layout))
-        layout->encoding.big_endian = false;
+    header->encoding = (qs_encoding){wide ? 64 : 32, strcasecmp(order, "LITTLE") != 0};
+    if (!*order && qs_links_look_swapped(input, header))
+        header->encoding.big_endian = false;
     return QS_OK;
 }
 
-static qs_status read_header(char *text, const qs_input *input, qs_layout *layout,
-                             qs_error *error) {
+static qs_status parse_header(char *text, const qs_input *input, qs_gauge_header *header,
+                              qs_error *error) {
     char *values[KEY_COUNT] = {0};
     QS_TRY(qs_input_read_text(input, text, MAX_HEADER + 1, 0, input->size, error));
-    QS_TRY(split_header(text, input->size, values, &layout->offset, error));
-    QS_TRY(read_shape(values, layout, error));
-    QS_TRY(read_encoding(values[FLOATING_POINT] ? values[FLOATING_POINT] : "IEEE32", input, layout,
+    QS_TRY(split_header(text, input->size, values, &header->offset, error));
+    QS_TRY(read_shape(values, header, error));
+    QS_TRY(read_encoding(values[FLOATING_POINT] ? values[FLOATING_POINT] : "IEEE32", input, header,
                          error));
-    layout->has_sums = values[CHECKSUM];
-    if (values[CHECKSUM] && !qs_parse_hexadecimal(values[CHECKSUM], &layout->sums.total))
+    header->has_sums = values[CHECKSUM];
+    if (values[CHECKSUM] && !qs_parse_hexadecimal(values[CHECKSUM], &header->sums.total))
         return QS_FAIL(error, QS_BAD_INPUT,
                        "the header's checksum '%.40s' is not 32 bits in hexadecimal",
                        values[CHECKSUM]);
     if (values[PLAQUETTE])
-        QS_TRY(qs_parse_stated(values[PLAQUETTE], "plaquette", &layout->plaquette, error));
+        QS_TRY(qs_parse_stated(values[PLAQUETTE], "plaquette", &header->plaquette, error));
     if (values[LINK_TRACE])
-        QS_TRY(qs_parse_stated(values[LINK_TRACE], "link trace", &layout->link_trace, error));
-    return qs_layout_check_size(layout, input->size, error);
+        QS_TRY(qs_parse_stated(values[LINK_TRACE], "link trace", &header->link_trace, error));
+    return qs_header_check_size(header, input->size, error);
 }
 
-qs_status qs_nersc_describe(const qs_input *input, qs_layout *layout, qs_error *error) {
-    layout->format = QS_FORMAT_NERSC;
-    layout->sum_kind = QS_SUM_NERSC;
+static qs_status read_header(const qs_input *input, qs_gauge_header *header, qs_error *error) {
+
+    header->sum_kind = QS_SUM_NERSC;
     char *text = malloc(MAX_HEADER + 1);
     if (!text)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the header");
-    const qs_status status = read_header(text, input, layout, error);
+    const qs_status status = parse_header(text, input, header, error);
     free(text);
     return status;
 }
 
 /* Eleven digits: PyQUDA compares to a relative 1e-9, and more would show the order of the sums. */
-void qs_nersc_frame(const void *label, qs_sums sums, qs_frame *frame) {
+static void frame_links(const void *label, qs_sums sums, qs_frame *frame) {
     const qs_gauge_label *about = label;
-    const qs_layout *layout = &about->layout;
-    const int *n = layout->extents;
+    const qs_gauge_header *header = &about->header;
+    const int *n = header->extents;
     frame->head.size = (size_t)snprintf(
         (char *)frame->head.bytes, sizeof frame->head.bytes,
         "BEGIN_HEADER\nHDR_VERSION = 1.0\nDATATYPE = 4D_SU3_GAUGE_3x3\nSTORAGE_FORMAT = 1.0\n"
@@ -127,6 +127,25 @@ void qs_nersc_frame(const void *label, qs_sums sums, qs_frame *frame) {
         "BOUNDARY_1 = PERIODIC\nBOUNDARY_2 = PERIODIC\nBOUNDARY_3 = PERIODIC\n"
         "BOUNDARY_4 = PERIODIC\nCHECKSUM = %08x\nENSEMBLE_ID = %s\nSEQUENCE_NUMBER = %lld\n"
         "CREATOR = quarkshift " QS_VERSION "\nFLOATING_POINT = IEEE%dBIG\nEND_HEADER\n",
-        n[0], n[1], n[2], n[3], layout->link_trace.value, layout->plaquette.value, sums.total,
-        about->ensemble, (long long)about->sequence, layout->encoding.precision);
+        n[0], n[1], n[2], n[3], header->link_trace.value, header->plaquette.value, sums.total,
+        about->ensemble, (long long)about->sequence, header->encoding.precision);
 }
+
+static qs_status write_field(const qs_gauge *gauge, const qs_gauge_label *label, const char *path,
+                             qs_error *error) {
+    return qs_natural_write(gauge, frame_links, label, path, error);
+}
+
+static bool detect(const qs_file_start *start) {
+    return !memcmp(start->bytes, "BEGIN_HEADER", strlen("BEGIN_HEADER"));
+}
+
+const qs_format qs_nersc_format = {
+    .name = "nersc",
+    .detect = detect,
+    .read_header = read_header,
+    .read_links = qs_natural_read,
+    .link_number = qs_natural_link_number,
+    .write = write_field,
+    .written = {32, 64, true, QS_SUM_NERSC},
+};

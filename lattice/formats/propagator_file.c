@@ -92,9 +92,9 @@ qs_status qs_propagator_write(const qs_geometry *geometry, const qs_spinor *colu
         return QS_FAIL(error, QS_BAD_INPUT, "%s: the precision must be 32 or 64, not %d", path,
                        precision);
     const propagator p = {geometry, columns, label, {precision, true}};
-    qs_records records = qs_records_of_sites(geometry);
-    records.bytes = (size_t)(SITE_REALS * precision / 8);
-    records.convert = encode_site;
-    records.user = &p;
-    return qs_records_write(&records, frame_propagator, &p, path, error);
+    qs_file_array array = qs_file_array_of_sites(geometry);
+    array.bytes = (size_t)(SITE_REALS * precision / 8);
+    array.convert = encode_site;
+    array.user = &p;
+    return qs_file_array_write(&array, frame_propagator, &p, path, error);
 }

@@ -8,17 +8,25 @@ typedef struct request {
     bool has_format;
 } request;
 
+static bool take_format(const cli_call *call, qs_gauge_format *chosen) {
+    const char *names[QS_FORMAT_COUNT + 1] = {0};
+    qs_gauge_format formats[QS_FORMAT_COUNT] = {0};
+    for (int format = 0, count = 0; format < QS_FORMAT_COUNT; format++)
+        if (qs_gauge_format_is_written((qs_gauge_format)format)) {
+            formats[count] = (qs_gauge_format)format;
+            names[count++] = qs_gauge_format_name((qs_gauge_format)format);
+        }
+    const int index = cli_word(call, "format", names);
+    if (index >= 0)
+        *chosen = formats[index];
+    return index >= 0;
+}
+
 static bool take_flag(const cli_call *call, int flag, request *r) {
     static const char *const precisions[] = {"32", "64", NULL};
-    const char *formats[QS_FORMAT_SCIDAC + 1] = {0};
-    for (int format = 0; format < QS_FORMAT_SCIDAC; format++)
-        formats[format] = qs_gauge_format_name((qs_gauge_format)format);
     switch (flag) {
-    case 'f': {
-        const int format = cli_word(call, "format", formats);
-        r->write.format = (qs_gauge_format)format;
-        return r->has_format = format >= 0;
-    }
+    case 'f':
+        return r->has_format = take_format(call, &r->write.format);
     case 'p':
         r->write.precision = 32 * (1 + cli_word(call, "precision", precisions));
         return r->write.precision > 0;

@@ -5,7 +5,7 @@
 
 #include "lattice/core/gamma.h"
 #include "lattice/core/status.h"
-#include "lattice/formats/layout.h"
+#include "lattice/formats/natural_order.h"
 #include "src/sparse/matrix_market.h"
 
 #define ENTRY_TOLERANCE 1e-6
@@ -16,7 +16,8 @@ static const qs_gamma gammas[4] = {{{3, 2, 1, 0}, {I, I, -I, -I}},
                                    {{2, 3, 0, 1}, {I, -I, -I, I}},
                                    {{0, 1, 2, 3}, {1, 1, -1, -1}}};
 
-static qs_status find_extents(const qs_market_shape *shape, qs_layout *layout, qs_error *error) {
+static qs_status find_extents(const qs_market_shape *shape, qs_gauge_header *header,
+                              qs_error *error) {
     if (shape->rows != shape->columns || shape->rows % 12 || shape->max_entries < shape->rows)
         return QS_FAIL(
             error, QS_BAD_INPUT, "a %lld x %lld matrix of %lld entries is not a QCD hopping matrix",
@@ -24,11 +25,11 @@ static qs_status find_extents(const qs_market_shape *shape, qs_layout *layout, q
     const int64_t volume = shape->rows / 12;
     const int side = (int)lround(sqrt(sqrt((double)volume)));
     const int hypercube[4] = {side, side, side, side};
-    int *n = layout->extents;
+    int *n = header->extents;
     if (!n[0] && qs_box_volume(hypercube) == volume)
         memcpy(n, hypercube, sizeof hypercube);
-    QS_TRY(qs_layout_need_extents(layout, error));
-    layout->extents_given = false; /* the pattern of the entries will confirm them */
+    QS_TRY(qs_header_need_extents(header, "matrix-market", error));
+    header->extents_given = false; /* the pattern of the entries will confirm them */
     if (qs_box_volume(n) != volume)
         return QS_FAIL(error, QS_BAD_INPUT,
                        "the matrix has %lld sites, but the given lattice has %lld",
@@ -39,14 +40,14 @@ static qs_status find_extents(const qs_market_shape *shape, qs_layout *layout, q
     return QS_OK;
 }
 
-qs_status qs_hopping_matrix_describe(const char *path, qs_layout *layout, qs_error *error) {
+static qs_status read_header(const qs_input *input, qs_gauge_header *header, qs_error *error) {
     qs_market *market;
     qs_market_shape shape;
-    QS_TRY(qs_market_open(path, &market, &shape, error));
+    QS_TRY(qs_market_open(input->path, &market, &shape, error));
     qs_market_close(market);
-    const qs_status status = find_extents(&shape, layout, error);
+    const qs_status status = find_extents(&shape, header, error);
     if (status != QS_OK)
-        qs_error_prefix(error, "%s", path);
+        qs_error_prefix(error, "%s", input->path);
     return status;
 }
 
@@ -125,7 +126,10 @@ static int64_t expected_nonzeros(const qs_gauge *gauge) {
     return count;
 }
 
-qs_status qs_hopping_matrix_read(const char *path, qs_gauge *gauge, qs_error *error) {
+static qs_status read_links(const qs_input *input, const qs_gauge_header *header, qs_gauge *gauge,
+                            qs_sums *sums, qs_error *error) {
+    (void)header;
+    const char *path = input->path;
     memset(gauge->links, 0, 4 * (size_t)gauge->geometry.volume * sizeof *gauge->links);
     pass p = {.gauge = gauge};
     qs_status status = run_pass(path, &p, error);
@@ -135,9 +139,18 @@ qs_status qs_hopping_matrix_read(const char *path, qs_gauge *gauge, qs_error *er
     if (status == QS_OK && p.nonzeros != expected_nonzeros(gauge))
         status = QS_FAIL(error, QS_BAD_INPUT,
                          "%s: entries of the Wilson hopping matrix are missing or repeated", path);
+    *sums = qs_natural_checksum(gauge);
     return qs_comm_agree(gauge->geometry.comm, status, error);
 }
 
-bool qs_hopping_matrix_is_banner(const char *word) {
-    return qs_market_is_banner(word);
+static bool detect(const qs_file_start *start) {
+    return start->word && qs_market_is_banner(start->word);
 }
+
+const qs_format qs_hopping_matrix_format = {
+    .name = "matrix-market",
+    .detect = detect,
+    .read_header = read_header,
+    .read_links = read_links,
+    .names_path = true,
+};

@@ -109,7 +109,7 @@ START_TEST(ddalphaamg_has_time_first) {
 END_TEST
 
 /* Noise, a smooth field in a random gauge, and a smooth field as if gauge-fixed; x = z or not. */
-START_TEST(the_twins_are_told_apart) {
+START_TEST(openqcd_and_ddalphaamg_are_told_apart) {
     const int extents[4] = {_i / 2 % 2 ? 4 : 2, 4, 4, 4}, kind = _i / 4;
     qs_gauge *gauge = random_gauge(extents, NULL, NULL, kind ? WEAK_FIELD : RANDOM_FIELD, 1);
     if (kind == 1)
@@ -121,7 +121,7 @@ START_TEST(the_twins_are_told_apart) {
 }
 END_TEST
 
-START_TEST(given_extents_tell_the_twins_apart_on_a_unit_field) {
+START_TEST(given_extents_tell_them_apart_on_a_unit_field) {
     qs_gauge *unit = random_gauge(given.extents, NULL, NULL, UNIT_FIELD, 0);
     const char *path = written_file(unit, QS_FORMAT_DDALPHAAMG, 0);
     const qs_gauge_info info = assert_loads_as(path, &given, unit, 0);
@@ -146,7 +146,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_single_precision_header_describes_the_rounded_links);
     tcase_add_test(tests, openqcd_has_eight_links_at_each_odd_site);
     tcase_add_test(tests, ddalphaamg_has_time_first);
-    tcase_add_loop_test(tests, the_twins_are_told_apart, 0, 12);
-    tcase_add_test(tests, given_extents_tell_the_twins_apart_on_a_unit_field);
+    tcase_add_loop_test(tests, openqcd_and_ddalphaamg_are_told_apart, 0, 12);
+    tcase_add_test(tests, given_extents_tell_them_apart_on_a_unit_field);
     tcase_add_loop_test(tests, a_field_larger_than_one_buffer_comes_back, 0, 2);
 }

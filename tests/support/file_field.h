@@ -1,6 +1,6 @@
 /* The seeded field that each test of a program gets afresh. Its extents all differ from x's. */
-#ifndef TESTS_IO_FIELD_H
-#define TESTS_IO_FIELD_H
+#ifndef TESTS_SUPPORT_FILE_FIELD_H
+#define TESTS_SUPPORT_FILE_FIELD_H
 
 #include <string.h>
 

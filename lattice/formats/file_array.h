@@ -1,14 +1,14 @@
 /* Moves a four-dimensional array of equal records between a file and the ranks, a few MiB at a
  * time, with its checksum. Each rank reads its own share; rank 0 does all the writing, which is
  * safe on any file system. Both calls are collective. */
-#ifndef QS_FORMATS_RECORDS_H
-#define QS_FORMATS_RECORDS_H
+#ifndef QS_FORMATS_FILE_ARRAY_H
+#define QS_FORMATS_FILE_ARRAY_H
 
 #include "lattice/core/geometry.h"
 #include "lattice/files/input.h"
 #include "lattice/formats/checksum.h"
 
-typedef struct qs_records {
+typedef struct qs_file_array {
     const qs_comm *comm;
     int global[4], local[4], origin[4]; /* the file's fastest index first */
     size_t bytes;                       /* of one record */
@@ -17,13 +17,13 @@ typedef struct qs_records {
     /* Decodes or encodes this rank's record number `record`. Many threads call it at once. */
     void (*convert)(const void *user, int64_t record, unsigned char *bytes);
     const void *user;
-} qs_records;
+} qs_file_array;
 
 /* One record for each site, in natural order; the caller fills in the rest. */
-qs_records qs_records_of_sites(const qs_geometry *geometry);
+qs_file_array qs_file_array_of_sites(const qs_geometry *geometry);
 
-qs_status qs_records_read(const qs_records *records, const qs_input *input, int64_t offset,
-                          qs_sums *sums, qs_error *error);
+qs_status qs_file_array_read(const qs_file_array *array, const qs_input *input, int64_t offset,
+                             qs_sums *sums, qs_error *error);
 
 /* What stands before and after the records. Its writers bound their texts to fit. */
 typedef struct qs_frame_part {
@@ -37,7 +37,7 @@ typedef struct qs_frame {
 /* Fills an empty frame. The size of the head must not depend on the sums. */
 typedef void (*qs_framer)(const void *label, qs_sums sums, qs_frame *frame);
 
-qs_status qs_records_write(const qs_records *records, qs_framer framer, const void *label,
-                           const char *path, qs_error *error);
+qs_status qs_file_array_write(const qs_file_array *array, qs_framer framer, const void *label,
+                              const char *path, qs_error *error);
 
 #endif

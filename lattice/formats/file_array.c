@@ -1,0 +1,163 @@
+#include "lattice/formats/file_array.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "lattice/core/status.h"
+#include "lattice/files/atomic_file.h"
+
+enum { PIECE_BYTES = 2 << 20 };
+
+/* Consecutive records of the rank whose share starts at `origin`. */
+typedef struct piece {
+    int origin[4];
+    int64_t first, count;
+    unsigned char *data;
+} piece;
+
+qs_file_array qs_file_array_of_sites(const qs_geometry *geometry) {
+    qs_file_array array = {.comm = geometry->comm};
+    memcpy(array.global, geometry->global, sizeof array.global);
+    memcpy(array.local, geometry->local, sizeof array.local);
+    memcpy(array.origin, geometry->origin, sizeof array.origin);
+    return array;
+}
+
+static int64_t smaller(int64_t a, int64_t b) {
+    return a < b ? a : b;
+}
+
+static int64_t piece_capacity(const qs_file_array *array) {
+    return smaller(PIECE_BYTES / (int64_t)array->bytes, qs_box_volume(array->local));
+}
+
+static piece before_first_piece(const qs_file_array *array) {
+    piece p = {.data = malloc((size_t)piece_capacity(array) * array->bytes)};
+    memcpy(p.origin, array->origin, sizeof p.origin);
+    return p;
+}
+
+static bool advance(const qs_file_array *array, piece *p) {
+    p->first += p->count;
+    p->count = smaller(piece_capacity(array), qs_box_volume(array->local) - p->first);
+    return p->count > 0;
+}
+
+static int64_t index_in_file(const qs_file_array *array, const piece *p, int64_t i) {
+    int x[4];
+    qs_box_position(array->local, p->first + i, x);
+    for (int axis = 0; axis < 4; axis++)
+        x[axis] += p->origin[axis];
+    return qs_box_index(array->global, x);
+}
+
+/* How many records of the piece, from its number i on, are neighbours in the file too. */
+static int64_t run_length(const qs_file_array *array, const piece *p, int64_t i) {
+    int64_t run = array->local[0];
+    for (int axis = 1; axis < 4 && array->local[axis - 1] == array->global[axis - 1]; axis++)
+        run *= array->local[axis];
+    return smaller(run - (p->first + i) % run, p->count - i);
+}
+
+static qs_sums convert_piece(const qs_file_array *array, const piece *p) {
+    uint32_t total = 0, mod29 = 0, mod31 = 0;
+#pragma omp parallel for reduction(+ : total) reduction(^ : mod29, mod31)
+    for (int64_t i = 0; i < p->count; i++) {
+        unsigned char *record = p->data + (size_t)i * array->bytes;
+        array->convert(array->user, p->first + i, record);
+        const qs_sums term = qs_sums_of_record(array->sum_kind, array->big_endian, record,
+                                               array->bytes, index_in_file(array, p, i));
+        total += term.total;
+        mod29 ^= term.mod29;
+        mod31 ^= term.mod31;
+    }
+    return (qs_sums){total, mod29, mod31};
+}
+
+/* Reads the piece from `input`, or writes it to `output` if there is no input. */
+static qs_status move_piece(const qs_file_array *array, const piece *p, const qs_input *input,
+                            const qs_atomic_file *output, int64_t offset, qs_error *error) {
+    for (int64_t i = 0, run; i < p->count; i += run) {
+        run = run_length(array, p, i);
+        unsigned char *data = p->data + (size_t)i * array->bytes;
+        const size_t bytes = (size_t)run * array->bytes;
+        const int64_t at = offset + index_in_file(array, p, i) * (int64_t)array->bytes;
+        QS_TRY(input ? qs_input_read(input, data, bytes, at, error)
+                     : qs_atomic_write(output, data, bytes, at, error));
+    }
+    return QS_OK;
+}
+
+qs_status qs_file_array_read(const qs_file_array *array, const qs_input *input, int64_t offset,
+                             qs_sums *sums, qs_error *error) {
+    piece p = before_first_piece(array);
+    qs_status status = qs_comm_allocated(array->comm, p.data, "a file buffer", error);
+    *sums = (qs_sums){0};
+    while (status == QS_OK && advance(array, &p)) {
+        status = move_piece(array, &p, input, NULL, offset, error);
+        if (status == QS_OK)
+            *sums = qs_sums_join(*sums, convert_piece(array, &p));
+    }
+    free(p.data);
+    *sums = qs_sums_over_ranks(array->comm, *sums);
+    return qs_comm_agree(array->comm, status, error);
+}
+
+/* Rank 0 writes its own piece and then everyone else's. It takes them all even after a failure. */
+static qs_status collect_pieces(const qs_file_array *array, piece p, const qs_atomic_file *file,
+                                int64_t offset, qs_error *error) {
+    const size_t bytes = (size_t)p.count * array->bytes;
+    if (qs_comm_rank(array->comm) != 0) {
+        qs_comm_send(array->comm, p.origin, sizeof p.origin, 0);
+        qs_comm_send(array->comm, p.data, bytes, 0);
+        return QS_OK;
+    }
+    qs_status status = move_piece(array, &p, NULL, file, offset, error);
+    for (int rank = 1; rank < qs_comm_size(array->comm); rank++) {
+        qs_comm_receive(array->comm, p.origin, sizeof p.origin, rank);
+        qs_comm_receive(array->comm, p.data, bytes, rank);
+        if (status == QS_OK)
+            status = move_piece(array, &p, NULL, file, offset, error);
+    }
+    return status;
+}
+
+static qs_status write_body(const qs_file_array *array, const qs_atomic_file *file, int64_t offset,
+                            qs_sums *sums, qs_error *error) {
+    piece p = before_first_piece(array);
+    qs_status status = qs_comm_allocated(array->comm, p.data, "a file buffer", error);
+    while (status == QS_OK && advance(array, &p)) {
+        *sums = qs_sums_join(*sums, convert_piece(array, &p));
+        status = qs_comm_agree(array->comm, collect_pieces(array, p, file, offset, error), error);
+    }
+    free(p.data);
+    *sums = qs_sums_over_ranks(array->comm, *sums);
+    return status;
+}
+
+static qs_status finish(const qs_file_array *array, const qs_frame *frame, qs_atomic_file *file,
+                        qs_error *error) {
+    const int64_t end =
+        (int64_t)frame->head.size + qs_box_volume(array->global) * (int64_t)array->bytes;
+    QS_TRY(qs_atomic_write(file, frame->head.bytes, frame->head.size, 0, error));
+    QS_TRY(qs_atomic_write(file, frame->tail.bytes, frame->tail.size, end, error));
+    return qs_atomic_commit(file, error);
+}
+
+qs_status qs_file_array_write(const qs_file_array *array, qs_framer framer, const void *label,
+                              const char *path, qs_error *error) {
+    const bool writer = qs_comm_rank(array->comm) == 0;
+    qs_atomic_file file = {0};
+    QS_TRY(qs_comm_agree(array->comm, writer ? qs_atomic_open(&file, path, error) : QS_OK, error));
+    qs_sums sums = {0};
+    qs_frame frame = {0};
+    framer(label, sums, &frame);
+    qs_status status = write_body(array, &file, (int64_t)frame.head.size, &sums, error);
+    if (status == QS_OK && writer) {
+        frame = (qs_frame){0};
+        framer(label, sums, &frame);
+        status = finish(array, &frame, &file, error);
+    }
+    qs_atomic_discard(&file);
+    return qs_comm_agree(array->comm, status, error);
+}
