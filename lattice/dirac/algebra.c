@@ -15,7 +15,7 @@ void qs_algebra_free(qs_algebra *algebra) {
 }
 
 void *qs_algebra_field(const qs_algebra *algebra) {
-    void *field = qs_allocate(algebra->sites, qs_site_bytes(algebra->format));
+    void *field = qs_allocate(qs_site_count(algebra->sites), qs_site_bytes(algebra->format));
     if (!qs_comm_any(algebra->comm, !field))
         return field;
     qs_release(field);
@@ -61,8 +61,8 @@ void qs_algebra_dots(qs_algebra *algebra, int a_count, void *const *a, int b_cou
     if (partial) {
         memset(partial, 0, stride * (size_t)threads);
 #pragma omp parallel
-        {
-            const qs_range own = qs_thread_range(algebra->sites);
+        for (int stretch = 0; stretch < algebra->sites.stretches; stretch++) {
+            const qs_range own = qs_thread_stretch(algebra->sites, stretch);
             void *sums = partial + (size_t)omp_get_thread_num() * stride;
             for (int64_t done = 0; done < own.count; done += range)
                 qs_format_kernels(format)->dots(
@@ -128,8 +128,8 @@ void qs_algebra_combine(qs_algebra *algebra, int in_count, void *const *in, int 
                                       terms,     accumulate};
         memset(memory, 0, quads_at);
 #pragma omp parallel
-        {
-            const qs_range own = qs_thread_range(algebra->sites);
+        for (int stretch = 0; stretch < algebra->sites.stretches; stretch++) {
+            const qs_range own = qs_thread_stretch(algebra->sites, stretch);
             char *mine = memory + (size_t)omp_get_thread_num() * stride;
             qs_format_kernels(format)->combine(&task, own.first, own.count, mine + norm_bytes,
                                                norms2 ? (double *)mine : NULL);

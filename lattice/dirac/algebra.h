@@ -7,12 +7,12 @@
 typedef struct qs_algebra {
     const qs_comm *comm;
     qs_format format;
-    int64_t sites;
+    qs_sites sites;
     void *workspace; /* grows to the largest request, then stays */
     size_t workspace_bytes;
 } qs_algebra;
 
-static inline qs_algebra qs_algebra_for(const qs_comm *comm, qs_format format, int64_t sites) {
+static inline qs_algebra qs_algebra_for(const qs_comm *comm, qs_format format, qs_sites sites) {
     return (qs_algebra){.comm = comm, .format = format, .sites = sites};
 }
 void qs_algebra_free(qs_algebra *algebra);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "lattice/core/gamma.h"
+#include "lattice/core/small_inverse.h"
 #include "lattice/core/su3.h"
 #include "lattice/kernels/kernels.h"
 
@@ -51,33 +52,6 @@ void qs_clover_site(const qs_padded *links, const int x[4], double csw, double *
         }
 }
 
-/* Gauss-Jordan in place. The pivots stay on the diagonal, largest first, so that the matrix stays
- * Hermitian up to signs and needs no swaps. LAPACK's overhead would be most of the cost here. */
-static void invert_block(double complex m[BLOCK][BLOCK]) {
-    bool done[BLOCK] = {false};
-    for (int step = 0; step < BLOCK; step++) {
-        int k = -1;
-        for (int i = 0; i < BLOCK; i++)
-            if (!done[i] && (k < 0 || qs_abs2(m[i][i]) > qs_abs2(m[k][k])))
-                k = i;
-        if (k < 0)
-            return;
-        done[k] = true;
-        const double reciprocal = 1 / creal(m[k][k]);
-        m[k][k] = 1;
-        for (int j = 0; j < BLOCK; j++)
-            m[k][j] *= reciprocal;
-        for (int i = 0; i < BLOCK; i++) {
-            if (i == k)
-                continue;
-            const double complex factor = m[i][k];
-            m[i][k] = 0;
-            for (int j = 0; j < BLOCK; j++)
-                m[i][j] -= factor * m[k][j];
-        }
-    }
-}
-
 void qs_clover_invert(const double *clover, double diagonal, double *inverse) {
     const double scale = 1 / diagonal;
     for (int chirality = 0; chirality < 2; chirality++) {
@@ -86,7 +60,7 @@ void qs_clover_invert(const double *clover, double diagonal, double *inverse) {
             for (int j = 0; j < BLOCK; j++)
                 m[i][j] =
                     (i == j) + scale * ((const double complex *)clover)[entry(chirality, i, j)];
-        invert_block(m);
+        qs_invert_small(BLOCK, &m[0][0], (int[BLOCK]){0});
         for (int i = 0; i < BLOCK; i++)
             for (int j = 0; j < BLOCK; j++)
                 ((double complex *)inverse)[entry(chirality, i, j)] = m[i][j];

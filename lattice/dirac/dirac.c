@@ -8,6 +8,7 @@
 #include "lattice/core/random.h"
 #include "lattice/core/status.h"
 #include "lattice/dirac/clover.h"
+#include "lattice/dirac/halo_check.h"
 #include "lattice/dirac/operator.h"
 #include "lattice/gauge/gauge.h"
 
@@ -69,7 +70,7 @@ static qs_status build(qs_dirac *dirac, const qs_gauge *gauge, const double comp
     for (int mu = 0; mu < 4; mu++)
         dirac->fingerprint =
             mix_real(mix_real(dirac->fingerprint, creal(phases[mu])), cimag(phases[mu]));
-    return QS_OK;
+    return qs_check_halos(dirac, error);
 }
 
 qs_status qs_dirac_create(const qs_gauge *gauge, double csw, const double *boundary,

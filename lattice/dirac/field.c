@@ -12,14 +12,18 @@ void qs_field_import(const qs_layout *layout, int width, double *field, int colu
                      const qs_spinor *source, double scale) {
     int offsets[4][3];
     list_components(width, column, offsets);
-    for (int p = 0; p < 2; p++) {
-        double complex *part = (double complex *)field + p * layout->sites[QS_EVEN] * width * 12;
-#pragma omp parallel for
-        for (int64_t site = 0; site < layout->sites[p]; site++)
+    const qs_sites sites = qs_layout_sites(layout, 2);
+#pragma omp parallel
+    for (int stretch = 0; stretch < sites.stretches; stretch++) {
+        const qs_range own = qs_thread_stretch(sites, stretch);
+        for (int64_t site = own.first; site < own.first + own.count; site++) {
+            double complex *to = (double complex *)field + site * width * 12;
+            const int64_t natural = qs_layout_natural(layout, site);
             for (int spin = 0; spin < 4; spin++)
                 for (int colour = 0; colour < 3; colour++)
-                    part[site * width * 12 + offsets[spin][colour]] =
-                        source ? scale * source[layout->natural[p][site]].e[spin][colour] : 0;
+                    to[offsets[spin][colour]] =
+                        source ? scale * source[natural].e[spin][colour] : 0;
+        }
     }
 }
 
@@ -27,33 +31,35 @@ void qs_field_export(const qs_layout *layout, int width, const double *field, in
                      qs_spinor *target, double scale) {
     int offsets[4][3];
     list_components(width, column, offsets);
-    for (int p = 0; p < 2; p++) {
-        const double complex *part =
-            (const double complex *)field + p * layout->sites[QS_EVEN] * width * 12;
-#pragma omp parallel for
-        for (int64_t site = 0; site < layout->sites[p]; site++)
+    const qs_sites sites = qs_layout_sites(layout, 2);
+#pragma omp parallel
+    for (int stretch = 0; stretch < sites.stretches; stretch++) {
+        const qs_range own = qs_thread_stretch(sites, stretch);
+        for (int64_t site = own.first; site < own.first + own.count; site++) {
+            const double complex *from = (const double complex *)field + site * width * 12;
+            qs_spinor *to = &target[qs_layout_natural(layout, site)];
             for (int spin = 0; spin < 4; spin++)
                 for (int colour = 0; colour < 3; colour++)
-                    target[layout->natural[p][site]].e[spin][colour] =
-                        scale * part[site * width * 12 + offsets[spin][colour]];
+                    to->e[spin][colour] = scale * from[offsets[spin][colour]];
+        }
     }
 }
 
-void qs_field_narrow(qs_format format, int64_t sites, void *low, const void *high,
+void qs_field_narrow(qs_format format, qs_sites sites, void *low, const void *high,
                      const double *scale) {
 #pragma omp parallel
-    {
-        const qs_range own = qs_thread_range(sites);
+    for (int stretch = 0; stretch < sites.stretches; stretch++) {
+        const qs_range own = qs_thread_stretch(sites, stretch);
         qs_format_kernels(format)->narrow(low, high, scale, qs_groups(format), own.first,
                                           own.count);
     }
 }
 
-void qs_field_widen(qs_format format, int64_t sites, void *high, const void *base, const void *low,
+void qs_field_widen(qs_format format, qs_sites sites, void *high, const void *base, const void *low,
                     const double *scale) {
 #pragma omp parallel
-    {
-        const qs_range own = qs_thread_range(sites);
+    for (int stretch = 0; stretch < sites.stretches; stretch++) {
+        const qs_range own = qs_thread_stretch(sites, stretch);
         qs_format_kernels(format)->widen(high, base, low, scale, qs_groups(format), own.first,
                                          own.count);
     }

@@ -45,9 +45,9 @@ void qs_field_export(const qs_layout *layout, int width, const double *field, in
 /* Between `format` and the next lower precision, with a scale for each column:
  * low = scale high, and high = base + scale low. `base` may be NULL. A scale of zero takes
  * nothing from `low`, not even a NaN. */
-void qs_field_narrow(qs_format format, int64_t sites, void *low, const void *high,
+void qs_field_narrow(qs_format format, qs_sites sites, void *low, const void *high,
                      const double *scale);
-void qs_field_widen(qs_format format, int64_t sites, void *high, const void *base, const void *low,
+void qs_field_widen(qs_format format, qs_sites sites, void *high, const void *base, const void *low,
                     const double *scale);
 
 /* Single-precision noise on the sites of one parity, the same on any threads and ranks. Column c

@@ -1,6 +1,5 @@
 #include "lattice/dirac/layout.h"
 
-#include <omp.h>
 #include <string.h>
 
 #include "lattice/core/memory.h"
@@ -153,8 +152,9 @@ void qs_layout_begin_exchange(const qs_layout *layout, int parity, const void *s
     qs_comm_begin_transfers(g->comm, transfers, count);
 }
 
-qs_range qs_thread_range(int64_t count) {
-    const int64_t threads = omp_get_num_threads(), thread = omp_get_thread_num();
-    const int64_t first = count * thread / threads;
-    return (qs_range){first, count * (thread + 1) / threads - first};
+qs_sites qs_layout_sites(const qs_layout *layout, int parities) {
+    const int64_t even = layout->sites[QS_EVEN];
+    return (qs_sites){2 * parities,
+                      {0, layout->interior[QS_EVEN], even, even + layout->interior[QS_ODD],
+                       even + layout->sites[QS_ODD]}};
 }

@@ -5,6 +5,7 @@
 #define QS_DIRAC_LAYOUT_H
 
 #include "lattice/core/geometry.h"
+#include "lattice/dirac/ranges.h"
 #include "lattice/kernels/kernels.h"
 
 enum { QS_EVEN, QS_ODD };
@@ -37,6 +38,12 @@ static inline int qs_parity(const qs_geometry *geometry, const int local[4]) {
     return sum % 2;
 }
 
+/* The local index in natural order of a site of a field on both parities. */
+static inline int64_t qs_layout_natural(const qs_layout *layout, int64_t site) {
+    const int parity = site >= layout->sites[QS_EVEN];
+    return layout->natural[parity][site - parity * layout->sites[QS_EVEN]];
+}
+
 /* The most slots that either parity sends or receives. */
 int64_t qs_layout_halo_slots(const qs_layout *layout);
 
@@ -44,11 +51,7 @@ int64_t qs_layout_halo_slots(const qs_layout *layout);
 void qs_layout_begin_exchange(const qs_layout *layout, int parity, const void *sent, void *halo,
                               size_t slot_bytes);
 
-/* The calling thread's part of `count` items. Every loop over sites splits them this way, so a
- * thread meets the pages that it touched first. */
-typedef struct qs_range {
-    int64_t first, count;
-} qs_range;
-qs_range qs_thread_range(int64_t count);
+/* Of a field on the even sites, or on both parities. */
+qs_sites qs_layout_sites(const qs_layout *layout, int parities);
 
 #endif

@@ -13,6 +13,7 @@
 
 DECLARE(generic, 1);
 DECLARE(generic, 4);
+DECLARE(generic512, 4);
 DECLARE(avx2, 1);
 DECLARE(avx2, 4);
 DECLARE(avx512, 4);
@@ -21,6 +22,7 @@ DECLARE(neon, 4);
 
 /* [instruction set][one column, a batch][precision]. One column does not fill an AVX-512 vector. */
 static const qs_kernels *const tables[QS_ISA_COUNT][2][3] = {
+    [QS_ISA_GENERIC512] = {PRECISIONS(generic, 1), PRECISIONS(generic512, 4)},
     [QS_ISA_GENERIC] = {PRECISIONS(generic, 1), PRECISIONS(generic, 4)},
 #if defined(__x86_64__)
     [QS_ISA_AVX2] = {PRECISIONS(avx2, 1), PRECISIONS(avx2, 4)},
@@ -31,7 +33,8 @@ static const qs_kernels *const tables[QS_ISA_COUNT][2][3] = {
 };
 
 const char *qs_isa_name(qs_isa isa) {
-    static const char *const names[QS_ISA_COUNT] = {"generic", "avx2", "avx512", "neon"};
+    static const char *const names[QS_ISA_COUNT] = {"generic512", "generic", "avx2", "avx512",
+                                                    "neon"};
     return names[isa];
 }
 
@@ -60,7 +63,7 @@ qs_status qs_isa_choose(qs_isa *isa, qs_error *error) {
         return QS_OK;
     }
     return QS_FAIL(error, QS_BAD_INPUT,
-                   "QUARKSHIFT_ISA is '%s'; it must be generic, avx2, avx512 or neon",
+                   "QUARKSHIFT_ISA is '%s'; it must be generic, generic512, avx2, avx512 or neon",
                    named ? wanted : "");
 }
 

@@ -6,6 +6,7 @@
 #include "quarkshift.h"
 
 typedef enum qs_isa {
+    QS_ISA_GENERIC512, /* slow, and taken only by name */
     QS_ISA_GENERIC,
     QS_ISA_AVX2,
     QS_ISA_AVX512,

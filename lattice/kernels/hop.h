@@ -20,6 +20,12 @@ INLINE vec add_spin_matrix(vec sum, int mu, bool subtract, vec v) {
     return subtract ? v_fnma(moved, signs, sum) : v_fma(moved, signs, sum);
 }
 
+/* Ranks may differ in their vectors' width, so a half spinor has one order: that of a site with
+ * three rows a cell. */
+INLINE int half_offset(int k) {
+    return vector_offset(k) - (int)((unsigned)k * VEC_REALS / ROW) * (CELL / 2);
+}
+
 INLINE void half_spinor(vec h[3], const stored *cell, int direction) {
     UNROLL
     for (int c = 0; c < 3; c++)
@@ -183,7 +189,7 @@ INLINE void hop_vector(const site_work *w, bool interior, int k) {
                     (const stored *)task->halo + (-1 - neighbours[d]) * w->site_reals / 2;
                 UNROLL
                 for (int c = 0; c < 3; c++)
-                    own[c] = load(half + (3 * k + c) * VEC_REALS);
+                    own[c] = load(half + half_offset(k) + c * ROW);
             }
             if (VEC_REGISTERS < 32)
                 multiply_links(own, w->links + 18 * d, 1);
@@ -231,19 +237,18 @@ static void hop_site(const qs_hop_task *task, int64_t site, unsigned mask, void 
     hop_one_site(task, &f, site, false, mask, out);
 }
 
-/* A half spinor is [vector][colour]. */
 static void project(void *halo, const void *in, const int32_t *sites, int64_t count, int direction,
                     int groups) {
     stored *out = halo;
-    for (int64_t i = 0; i < count; i++)
-        for (int k = 0; k < groups * (ROW / VEC_REALS); k++, out += 3 * VEC_REALS) {
+    for (int64_t i = 0; i < count; i++, out += groups * (CELL / 2))
+        for (int k = 0; k < groups * (ROW / VEC_REALS); k++) {
             vec h[3];
             half_spinor(h,
                         (const stored *)in + (int64_t)sites[i] * groups * CELL + vector_offset(k),
                         direction);
             UNROLL
             for (int c = 0; c < 3; c++)
-                store(out + c * VEC_REALS, h[c]);
+                store(out + half_offset(k) + c * ROW, h[c]);
         }
 }
 

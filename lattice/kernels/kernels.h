@@ -25,7 +25,7 @@ enum {
     QS_LINK_REALS = 144,   /* a site's [direction][row][column] complex, backward ones adjoint */
     QS_CLOVER_REALS = 144, /* [chirality][colour in][colour out][spin in] quad of spins out */
     QS_MAX_COLUMNS = 12,
-    QS_MAX_TEST_VECTORS = 36
+    QS_MAX_TEST_VECTORS = 24
 };
 
 static inline size_t qs_real_bytes(qs_precision precision) {

@@ -2,10 +2,12 @@
 KERNEL_MACHINE := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine)))
 KERNEL_SETS_x86_64 := avx2_%_1 avx2_%_4 avx512_%_4
 KERNEL_SETS_aarch64 := neon_%_1 neon_%_4
-KERNEL_VARIANTS := $(foreach set,generic_%_1 generic_%_4 $(KERNEL_SETS_$(KERNEL_MACHINE)), \
+KERNEL_VARIANTS := $(foreach set,generic_%_1 generic_%_4 generic512_%_4 $(KERNEL_SETS_$(KERNEL_MACHINE)), \
     $(patsubst %,$(set),16 32 64))
 
 KERNEL_FLAGS_generic := -Wno-psabi
+# Only for tests, so built to compile quickly.
+KERNEL_FLAGS_generic512 := -Wno-psabi -O0 -U_FORTIFY_SOURCE '-DINLINE=static inline'
 KERNEL_FLAGS_avx2 := -mavx2 -mfma -mf16c
 KERNEL_FLAGS_avx512 := $(KERNEL_FLAGS_avx2) -mavx512f -mavx512dq
 

@@ -4,12 +4,18 @@
 
 #include <string.h>
 
+#ifndef VEC_REALS
 #define VEC_REALS 4
 #define VEC_REGISTERS 16
-#define V_PERMUTE(v, a, b, c, d) ((vec){(v)[a], (v)[b], (v)[c], (v)[d]})
+#define EACH_QUAD(quad, ...) quad(0, __VA_ARGS__)
+#endif
 
-typedef real vec __attribute__((vector_size(4 * sizeof(real))));
-typedef narrow narrow_vec __attribute__((vector_size(4 * sizeof(narrow))));
+#define LANES(at, v, a, b, c, d) (v)[(at) + (a)], (v)[(at) + (b)], (v)[(at) + (c)], (v)[(at) + (d)]
+#define VALUES(at, a, b, c, d) a, b, c, d
+#define V_PERMUTE(v, a, b, c, d) ((vec){EACH_QUAD(LANES, v, a, b, c, d)})
+
+typedef real vec __attribute__((vector_size(VEC_REALS * sizeof(real))));
+typedef narrow narrow_vec __attribute__((vector_size(VEC_REALS * sizeof(narrow))));
 
 INLINE vec v_load(const real *p) {
     vec v;
@@ -20,10 +26,10 @@ INLINE void v_store(real *p, vec v) {
     memcpy(p, &v, sizeof v);
 }
 INLINE vec v_load_quad(const real *p) {
-    return v_load(p);
+    return (vec){EACH_QUAD(VALUES, p[0], p[1], p[2], p[3])};
 }
 INLINE vec v_splat(real r) {
-    return (vec){r, r, r, r};
+    return (vec){EACH_QUAD(VALUES, r, r, r, r)};
 }
 INLINE vec v_add(vec a, vec b) {
     return a + b;
@@ -41,7 +47,7 @@ INLINE vec v_fnma(vec a, vec b, vec c) {
     return c - a * b;
 }
 INLINE vec v_fmaddsub(vec a, vec b, vec c) {
-    return a * b + c * (vec){-1, 1, -1, 1};
+    return a * b + c * (vec){EACH_QUAD(VALUES, -1, 1, -1, 1)};
 }
 
 #if QS_BITS == 64

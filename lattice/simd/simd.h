@@ -23,7 +23,9 @@ typedef float real;
 typedef uint16_t narrow;
 #endif
 
+#ifndef INLINE
 #define INLINE static inline __attribute__((always_inline))
+#endif
 
 #include QS_ISA_HEADER
 

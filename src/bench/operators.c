@@ -97,7 +97,7 @@ static qs_status check_and_time(trial *t, void *spare, const qs_bench_request *r
                                 qs_error *error) {
     static const double ones[QS_MAX_COLUMNS] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
     const qs_format format = t->op.format, single = {format.isa, QS_SINGLE, format.width};
-    const int64_t sites = t->op.layout->sites[QS_EVEN];
+    const qs_sites sites = qs_layout_sites(t->op.layout, 1);
     const char *name = qs_bench_kernel_names[t->kernel];
     qs_field_noise(t->op.layout, QS_EVEN, format.width, t->noise, 0);
     t->in = format.precision == QS_SINGLE ? t->noise : spare;
@@ -119,7 +119,8 @@ static qs_status check_and_time(trial *t, void *spare, const qs_bench_request *r
     const int hops = t->kernel == HOP ? 1 : 2;
     const double bytes = (double)qs_site_bytes(format) * field_passes[t->kernel] +
                          (double)qs_real_bytes(format.precision) * QS_LINK_REALS * hops;
-    const double gigasites = 1e-9 * (double)sites / qs_seconds_per_call(run_kernel, t);
+    const double gigasites =
+        1e-9 * (double)qs_site_count(sites) / qs_seconds_per_call(run_kernel, t);
     request->report(request->user,
                     &(qs_measurement){name, format, gigasites * hops * HOP_FLOPS * format.width,
                                       gigasites * bytes});

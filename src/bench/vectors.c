@@ -49,7 +49,7 @@ static double product_deviation(trial *t) {
         const int j = i % t->shape->outputs, column = (2 * i + 11) % width;
         double complex sum = 0;
         double size = 0;
-        for (int64_t site = 0; site < t->algebra.sites; site++)
+        for (int64_t site = 0; site < qs_site_count(t->algebra.sites); site++)
             for (int k = 0; k < 12; k++) {
                 sum += conj(entry(t, i, site, column, k)) * entry(t, INPUTS + j, site, column, k);
                 size += qs_abs2(entry(t, i, site, column, k));
@@ -67,7 +67,7 @@ static double combination_deviation(trial *t) {
     double worst = 0;
     for (int after = 0; after < 2; after++) {
         for (int n = 0; n < CHECKED_SITES; n++) {
-            const int64_t site = (t->algebra.sites - 1) * n / (CHECKED_SITES - 1);
+            const int64_t site = (qs_site_count(t->algebra.sites) - 1) * n / (CHECKED_SITES - 1);
             const int j = n % t->shape->outputs, column = n % width, k = n % 11;
             const double complex output = entry(t, INPUTS + j, site, column, k);
             if (after) {
@@ -88,7 +88,7 @@ static double combination_deviation(trial *t) {
 static void fill(const qs_algebra *algebra, void *field, int seed) {
     const int reals = algebra->format.width * QS_SPINOR_REALS;
 #pragma omp parallel for
-    for (int64_t site = 0; site < algebra->sites; site++) {
+    for (int64_t site = 0; site < qs_site_count(algebra->sites); site++) {
         qs_random random = qs_random_stream((uint64_t)seed, 0, (uint64_t)site);
         for (int64_t i = site * reals; i < (site + 1) * reals; i++) {
             const double value = qs_random_uniform(&random) - 0.5;
@@ -113,7 +113,8 @@ static qs_status check_and_time(trial *t, const qs_bench_request *request, qs_er
     QS_TRY(qs_bench_check(shape->name, format,
                           shape->products ? product_deviation(t) : combination_deviation(t),
                           error));
-    const double gigasites = 1e-9 * (double)t->algebra.sites / qs_seconds_per_call(run_kernel, t);
+    const double gigasites =
+        1e-9 * (double)qs_site_count(t->algebra.sites) / qs_seconds_per_call(run_kernel, t);
     const int passes = INPUTS + shape->outputs * (shape->products ? 1 : 2);
     request->report(request->user,
                     &(qs_measurement){shape->name, format,
@@ -129,7 +130,7 @@ qs_status qs_bench_vectors(const qs_bench_request *request, qs_isa isa, qs_error
         for (int width = 1; width <= QS_MAX_COLUMNS; width++) {
             trial t = {.algebra =
                            qs_algebra_for(NULL, (qs_format){isa, (qs_precision)precision, width},
-                                          sites < MOST_SITES ? sites : MOST_SITES)};
+                                          qs_one_stretch(sites < MOST_SITES ? sites : MOST_SITES))};
             for (size_t k = 0; k < sizeof shapes / sizeof *shapes && status == QS_OK; k++) {
                 t.shape = &shapes[k];
                 if (qs_bench_wants(request, t.shape->name, width))

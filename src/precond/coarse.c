@@ -1,9 +1,10 @@
 #include "src/precond/coarse.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "lattice/core/memory.h"
-#include "src/krylov/dense.h"
+#include "lattice/core/small_inverse.h"
 
 qs_status qs_coarse_init(qs_coarse *coarse, const qs_prolongator *prolongator, qs_error *error) {
     const qs_layout *layout = &prolongator->blocks.coarse;
@@ -30,39 +31,48 @@ void qs_coarse_free(qs_coarse *coarse) {
     *coarse = (qs_coarse){0};
 }
 
-static qs_status invert_site(qs_coarse *coarse, int64_t site) {
-    enum { MOST = 2 * QS_MAX_TEST_VECTORS };
+/* Room for one thread's matrix, before and after its inversion. */
+typedef struct inversion {
+    double complex matrix[4 * QS_MAX_TEST_VECTORS * QS_MAX_TEST_VECTORS];
+    float inverse[8 * QS_MAX_TEST_VECTORS * QS_MAX_TEST_VECTORS];
+    int pivots[2 * QS_MAX_TEST_VECTORS];
+} inversion;
+
+/* Returns whether the inverse is finite. */
+static bool invert_site(qs_coarse *coarse, int64_t site, inversion *room) {
     const int vectors = coarse->prolongator->vectors, n = 2 * vectors;
     const int64_t reals = qs_coarse_matrix_reals(vectors);
-    double complex matrix[MOST * MOST];
     for (int j = 0; j < n; j++)
         for (int i = 0; i < n; i++) {
             const float *x = coarse->within + site * reals + qs_coarse_entry(vectors, i, j);
-            matrix[j * n + i] = (i == j) + CMPLX(x[0], x[1]) / coarse->diagonal;
+            room->matrix[j * n + i] = (i == j) + CMPLX(x[0], x[1]) / coarse->diagonal;
         }
-    const qs_status status = qs_dense_invert(n, matrix);
-    float inverse[2 * MOST * MOST];
+    qs_invert_small(n, room->matrix, room->pivots);
+    double size2 = 0;
     for (int j = 0; j < n; j++)
         for (int i = 0; i < n; i++) {
-            float *entry = inverse + qs_coarse_entry(vectors, i, j);
-            entry[0] = (float)creal(matrix[j * n + i]);
-            entry[1] = (float)cimag(matrix[j * n + i]);
+            float *entry = room->inverse + qs_coarse_entry(vectors, i, j);
+            entry[0] = (float)creal(room->matrix[j * n + i]);
+            entry[1] = (float)cimag(room->matrix[j * n + i]);
+            size2 += qs_abs2(room->matrix[j * n + i]);
         }
     qs_format_kernels(coarse->prolongator->format)
-        ->narrow_reals(coarse->inverse + site * reals, inverse, reals);
-    return status;
+        ->narrow_reals(coarse->inverse + site * reals, room->inverse, reals);
+    return isfinite(size2);
 }
 
 qs_status qs_coarse_set_mass(qs_coarse *coarse, double diagonal) {
     const qs_geometry *geometry = &coarse->prolongator->blocks.coarse.geometry;
     coarse->diagonal = diagonal;
-    int worst = QS_OK;
-#pragma omp parallel for reduction(max : worst)
-    for (int64_t site = 0; site < geometry->volume; site++) {
-        const int status = (int)invert_site(coarse, site);
-        worst = status > worst ? status : worst;
-    }
-    return qs_comm_agree(geometry->comm, (qs_status)worst, NULL);
+    inversion *rooms = qs_allocate(omp_get_max_threads(), sizeof *rooms);
+    const int64_t sites = rooms ? geometry->volume : 0;
+    bool finite = true;
+#pragma omp parallel for reduction(&& : finite)
+    for (int64_t site = 0; site < sites; site++)
+        finite = invert_site(coarse, site, &rooms[omp_get_thread_num()]) && finite;
+    const qs_status status = !rooms ? QS_OUT_OF_MEMORY : finite ? QS_OK : QS_NOT_FINITE;
+    qs_release(rooms);
+    return qs_comm_agree(geometry->comm, status, NULL);
 }
 
 static void begin_exchange(const qs_coarse *coarse, int parity, const float *in) {

@@ -14,8 +14,9 @@ qs_status qs_coarse_solver_init(qs_coarse_solver *solver, const qs_prolongator *
     const qs_comm *comm = layout->geometry.comm;
     const int64_t reals = qs_coarse_site_reals(prolongator);
     *solver = (qs_coarse_solver){
-        .algebra = qs_algebra_for(comm, prolongator->format,
-                                  layout->sites[QS_EVEN] * prolongator->vectors / QS_ROWS),
+        .algebra =
+            qs_algebra_for(comm, prolongator->format,
+                           qs_one_stretch(layout->sites[QS_EVEN] * prolongator->vectors / QS_ROWS)),
         .b = qs_allocate(layout->geometry.volume * reals, sizeof(float)),
         .x = qs_allocate(layout->geometry.volume * reals, sizeof(float)),
         .reduced = qs_allocate(layout->sites[QS_EVEN] * reals, sizeof(float)),

@@ -7,7 +7,16 @@
 
 enum { WITHIN = QS_DIRECTIONS, TERMS, SITES_AT_ONCE = 32 };
 
+enum { MOST_REALS = 4 * QS_MAX_TEST_VECTORS * QS_MAX_COLUMNS }; /* of a coarse site */
+
+/* One thread's, and too large for a small stack. */
+typedef struct block_room {
+    float sums[TERMS * MOST_REALS], applied[SITES_AT_ONCE * QS_MAX_COLUMNS * QS_SPINOR_REALS];
+    uint16_t halves[QS_DIRECTIONS * MOST_REALS];
+} block_room;
+
 typedef struct builder {
+    block_room *rooms;
     qs_coarse *coarse;
     const qs_operator *fine;
     float *const *columns; /* of P, by parity */
@@ -30,14 +39,14 @@ static unsigned faces_of(const builder *b, int parity, int32_t site) {
 }
 
 /* sums[term] += P^+ (that term of D) P over the block's sites of one parity. */
-static void restrict_terms(const builder *b, int parity, int64_t block, float *sums) {
+static void restrict_terms(const builder *b, int parity, int64_t block, block_room *room) {
     const qs_prolongator *p = b->coarse->prolongator;
     const qs_kernels *kernels = qs_format_kernels(p->format);
     const qs_transfer_task whole = qs_prolongator_task(p, parity, block);
     const int site_reals = p->format.width * QS_SPINOR_REALS;
     qs_hop_task across = b->tasks[parity];
     across.x = across.clover = NULL;
-    _Alignas(64) float applied[SITES_AT_ONCE * QS_MAX_COLUMNS * QS_SPINOR_REALS];
+    float *sums = room->sums, *applied = room->applied;
     for (int first = 0; first < whole.count; first += SITES_AT_ONCE) {
         const int count = whole.count - first < SITES_AT_ONCE ? whole.count - first : SITES_AT_ONCE;
         unsigned faces[SITES_AT_ONCE];
@@ -74,14 +83,14 @@ static int batch_columns(const builder *b) {
 }
 
 static void build_block(const builder *b, int64_t block) {
-    enum { MOST_REALS = 4 * QS_MAX_TEST_VECTORS * QS_MAX_COLUMNS };
     const qs_prolongator *p = b->coarse->prolongator;
     const int64_t site_reals = qs_coarse_site_reals(p), reals = qs_coarse_matrix_reals(p->vectors);
-    _Alignas(64) float sums[TERMS * MOST_REALS];
-    uint16_t halves[QS_DIRECTIONS * MOST_REALS];
+    block_room *room = &b->rooms[omp_get_thread_num()];
+    float *sums = room->sums;
+    uint16_t *halves = room->halves;
     memset(sums, 0, (size_t)(TERMS * site_reals) * sizeof *sums);
-    restrict_terms(b, QS_EVEN, block, sums);
-    restrict_terms(b, QS_ODD, block, sums);
+    restrict_terms(b, QS_EVEN, block, room);
+    restrict_terms(b, QS_ODD, block, room);
     qs_format_kernels(p->format)->narrow_reals(halves, sums, QS_DIRECTIONS * site_reals);
     for (int c = 0; c < batch_columns(b); c++)
         for (int row = 0; row < 2 * p->vectors; row++) {
@@ -126,10 +135,12 @@ qs_status qs_coarse_build(qs_coarse *coarse, const qs_operator *fine, float *con
                                                          .clover = fine->clover,
                                                          .clover_factor = 1});
     float *units = qs_allocate(geometry->volume * qs_coarse_site_reals(p), sizeof *units);
+    b.rooms = qs_allocate(omp_get_max_threads(), sizeof *b.rooms);
     const qs_status status =
-        qs_comm_allocated(geometry->comm, units, "the multigrid set-up", error);
+        qs_comm_allocated(geometry->comm, units && b.rooms, "the multigrid set-up", error);
     for (; status == QS_OK && b.first_column < 2 * p->vectors; b.first_column += p->format.width)
         build_batch(&b, units);
+    qs_release(b.rooms);
     qs_release(units);
     return status;
 }

@@ -123,7 +123,7 @@ qs_status qs_multigrid_create(const qs_precond_host *host, int smoothing_steps, 
     if (self)
         *self = (multigrid){.base = {set_up, follow_mass, forget, apply, destroy},
                             .host = host,
-                            .algebra = qs_algebra_for(comm, format, layout->sites[QS_EVEN]),
+                            .algebra = qs_algebra_for(comm, format, qs_layout_sites(layout, 1)),
                             .residual = qs_allocate(layout->sites[QS_EVEN], qs_site_bytes(format))};
     *made = (qs_precond *)self;
     QS_TRY(qs_comm_allocated(comm, self && self->residual, "multigrid", error));

@@ -36,7 +36,7 @@ static qs_status follow_mass(qs_precond *base) {
 /* out = base + the steps on S x = b, from x = 0; or with b NULL, on S x = 0 from x = start. */
 static void relax(polynomial *self, void *out, const void *base, const void *b, const void *start) {
     const qs_format format = self->host->single.format;
-    const int64_t sites = self->host->single.layout->sites[QS_EVEN];
+    const qs_sites sites = qs_layout_sites(self->host->single.layout, 1);
     double up[QS_MAX_COLUMNS], down[QS_MAX_COLUMNS];
     for (int c = 0; c < QS_MAX_COLUMNS; c++) {
         up[c] = HALF_SCALE;

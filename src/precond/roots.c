@@ -46,8 +46,8 @@ qs_status qs_sample_spectrum(const qs_dirac *dirac, double mass, qs_spectrum_sam
     const qs_format format = {dirac->isa, QS_SINGLE, 1};
     qs_operator op;
     QS_TRY(qs_operator_init(&op, &dirac->layout, format, dirac->clover, hops, error));
-    qs_algebra algebra = qs_algebra_for(comm, format, dirac->layout.sites[QS_EVEN]);
-    const size_t field_bytes = (size_t)algebra.sites * qs_site_bytes(format);
+    qs_algebra algebra = qs_algebra_for(comm, format, qs_layout_sites(&dirac->layout, 1));
+    const size_t field_bytes = (size_t)qs_site_count(algebra.sites) * qs_site_bytes(format);
     char *memory = qs_allocate(QS_MAX_ROOTS + 1, field_bytes);
     const qs_status status = qs_comm_allocated(comm, memory, "the polynomial's set-up", error);
     if (status == QS_OK) {

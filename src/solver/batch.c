@@ -8,7 +8,8 @@
 qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_error *error) {
     const qs_geometry *geometry = &dirac->layout.geometry;
     const qs_format format = {dirac->isa, QS_DOUBLE, width};
-    *batch = (qs_batch){.algebra = qs_algebra_for(geometry->comm, format, geometry->volume)};
+    *batch = (qs_batch){
+        .algebra = qs_algebra_for(geometry->comm, format, qs_layout_sites(&dirac->layout, 2))};
     QS_TRY(qs_layout_init(&batch->layout, geometry, error));
     QS_TRY(qs_operator_init(&batch->op, &batch->layout, format, false, &batch->hops, error));
     batch->b = qs_algebra_field(&batch->algebra);

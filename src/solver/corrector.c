@@ -65,14 +65,15 @@ qs_status qs_corrector_create(qs_batch *batch, const qs_plan *plan, qs_corrector
                               qs_error *error) {
     const qs_comm *comm = batch->algebra.comm;
     const qs_format single = {batch->op.format.isa, QS_SINGLE, batch->op.format.width};
-    const int64_t volume = batch->algebra.sites;
+    const int64_t volume = batch->layout.geometry.volume;
     const bool even_odd = plan->preconditioner != QS_PRECONDITIONER_NONE;
     qs_corrector *self = *made = calloc(1, sizeof *self);
     if (self)
         *self = (qs_corrector){.batch = batch,
                                .even_odd = even_odd,
                                .host = {.spectrum = batch->spectrum, .timers = batch->timers},
-                               .algebra = qs_algebra_for(comm, single, volume / (even_odd ? 2 : 1)),
+                               .algebra = qs_algebra_for(
+                                   comm, single, qs_layout_sites(&batch->layout, even_odd ? 1 : 2)),
                                .b = qs_allocate(volume, qs_site_bytes(single)),
                                .z = qs_allocate(volume, qs_site_bytes(single)),
                                .setup_mass = NAN};

@@ -30,8 +30,8 @@ qs_status qs_family_create(qs_batch *batch, const qs_plan *plan, qs_family **mad
     QS_TRY(qs_comm_allocated(comm, self, "the solver", error));
     self->batch = batch;
     self->even_odd = plan->preconditioner == QS_PRECONDITIONER_EVEN_ODD;
-    self->algebra =
-        qs_algebra_for(comm, batch->op.format, batch->algebra.sites / (self->even_odd ? 2 : 1));
+    self->algebra = qs_algebra_for(comm, batch->op.format,
+                                   qs_layout_sites(&batch->layout, self->even_odd ? 1 : 2));
     const qs_space space = qs_field_space(&self->algebra);
     const qs_krylov_settings settings = {.restart = plan->restart,
                                          .recycle = plan->recycle,

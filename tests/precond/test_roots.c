@@ -30,7 +30,7 @@ START_TEST(the_roots_leave_the_predicted_residual) {
     qs_gmres_residuals(&sample, op.diagonal, predicted);
     ck_assert_int_eq(qs_gmres_roots(&sample, op.diagonal, steps, roots), QS_OK);
 
-    qs_algebra algebra = qs_algebra_for(NULL, format, dirac->layout.sites[QS_EVEN]);
+    qs_algebra algebra = qs_algebra_for(NULL, format, qs_layout_sites(&dirac->layout, 1));
     void *x = qs_algebra_field(&algebra);
     qs_field_noise(&dirac->layout, QS_EVEN, 1, x, 0);
     qs_algebra_normalise(&algebra, x);

@@ -63,7 +63,7 @@ double dots_error(qs_format format) {
     enum { LEFT = 7, RIGHT = 3 };
     void *fields[FIELDS];
     make_fields(format, fields);
-    qs_algebra algebra = qs_algebra_for(NULL, format, SITES);
+    qs_algebra algebra = qs_algebra_for(NULL, format, qs_one_stretch(SITES));
     double complex products[LEFT * RIGHT * QS_MAX_COLUMNS];
     qs_algebra_dots(&algebra, LEFT, fields, RIGHT, fields + FIELDS - RIGHT, products);
     tally t = {0};
@@ -93,7 +93,7 @@ double combine_error(qs_format format) {
     double complex factors[OUTPUTS * FIELDS * QS_MAX_COLUMNS];
     for (int n = 0; n < OUTPUTS * FIELDS * width; n++)
         factors[n] = n % (FIELDS * width) == (FIELDS - 1) * width ? 0 : CMPLX(cos(n), sin(3 * n));
-    qs_algebra algebra = qs_algebra_for(NULL, format, SITES);
+    qs_algebra algebra = qs_algebra_for(NULL, format, qs_one_stretch(SITES));
     double norms2[OUTPUTS * QS_MAX_COLUMNS];
     qs_algebra_combine(&algebra, FIELDS, fields, OUTPUTS, fields, factors, true, norms2);
     tally values = {0}, norms = {0};

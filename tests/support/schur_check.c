@@ -36,7 +36,8 @@ static void *to_field(const qs_operator *op, const qs_spinor *spinors) {
     for (int precision = QS_DOUBLE; precision > QS_HALF && precision > (int)op->format.precision;
          precision--) {
         void *lower = new_field(op, precision - 1);
-        qs_field_narrow(with_precision(op->format, precision), volume, lower, field, ONES);
+        qs_field_narrow(with_precision(op->format, precision), qs_layout_sites(op->layout, 2),
+                        lower, field, ONES);
         qs_release(field);
         field = lower;
     }
@@ -48,7 +49,8 @@ static qs_spinor *to_spinors(const qs_operator *op, void *field) {
     const int64_t volume = op->layout->geometry.volume;
     for (int precision = (int)op->format.precision + 1; precision <= QS_DOUBLE; precision++) {
         void *higher = new_field(op, precision);
-        qs_field_widen(with_precision(op->format, precision), volume, higher, NULL, field, ONES);
+        qs_field_widen(with_precision(op->format, precision), qs_layout_sites(op->layout, 2),
+                       higher, NULL, field, ONES);
         qs_release(field);
         field = higher;
     }
