@@ -7,7 +7,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "src/sweep/record.h"
+#include "lattice/core/timers.h"
 
 enum { BAR_CELLS = 20, DURATION_BYTES = 32, LOG_SECONDS = 60 };
 

@@ -63,10 +63,9 @@ static const char *plural(int count, const char *ending) {
     return count == 1 ? "" : ending;
 }
 
-static void print_outline(FILE *stream, const qs_settings *settings,
-                          const qs_sweep_outline *outline) {
-    const int *global = outline->geometry.global, *grid = outline->geometry.grid;
-    const qs_budget *budget = &outline->budget;
+static void print_outline(FILE *stream, const qs_settings *settings, const qs_survey *survey) {
+    const int *global = survey->geometry.global, *grid = survey->geometry.grid;
+    const qs_budget *budget = &survey->budget;
     const int files = settings->gauge.count, masses = settings->action.count;
     const int groups = settings->parallel.groups, threads = omp_get_max_threads();
     char plan[256];
@@ -90,10 +89,10 @@ static void print_outline(FILE *stream, const qs_settings *settings,
         fprintf(stream, "scratch: up to %.0f MiB a rank of waiting columns, in the output folder\n",
                 mebibytes(budget->spill_bytes));
     fprintf(stream, "output:  %s, with %d result%s to resume from\n", settings->output.directory,
-            outline->reusable, plural(outline->reusable, "s"));
-    if (outline->unreadable)
-        fprintf(stream, "damaged: %d gauge file%s cannot be read\n", outline->unreadable,
-                plural(outline->unreadable, "s"));
+            survey->reusable, plural(survey->reusable, "s"));
+    if (survey->unreadable)
+        fprintf(stream, "damaged: %d gauge file%s cannot be read\n", survey->unreadable,
+                plural(survey->unreadable, "s"));
 }
 
 static void print_table(const qs_settings *settings, const qs_mass_total *totals) {
@@ -123,7 +122,7 @@ static int run_sweep(const cli_call *call, const arguments *given, const qs_sett
     if (qs_sweep_create(&request, &sweep, &error) != QS_OK)
         return cli_complain(call, EXIT_USAGE, "%s", error.message);
     if (prints)
-        print_outline(given->dry_run ? stdout : stderr, settings, qs_sweep_outline_of(sweep));
+        print_outline(given->dry_run ? stdout : stderr, settings, qs_sweep_survey(sweep));
     const qs_status status = given->dry_run ? QS_OK : qs_sweep_run(sweep, &error);
     cli_display_clear(&display);
     if (prints && !given->dry_run)

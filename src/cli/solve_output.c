@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 
 #include "lattice/core/status.h"
-#include "src/sweep/folder.h"
+#include "src/results/folder.h"
 
 const char *solve_status_word(qs_status status) {
     return status == QS_OK ? "converged" : qs_status_name(status);

@@ -52,6 +52,12 @@ typedef struct qs_settings {
     } output;
 } qs_settings;
 
+/* The pairs of unequal masses that are contracted. */
+static inline int qs_pair_count(const qs_settings *settings) {
+    const int masses = settings->action.count;
+    return settings->measure.unequal_masses ? masses * (masses - 1) / 2 : 0;
+}
+
 /* Reads the run file, then applies the overrides, each "section.key=value". It checks all that
  * can be checked without opening a gauge file or knowing the ranks. A message starts with the file
  * and the line, or with the override. A failure leaves nothing to free. */

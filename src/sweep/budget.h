@@ -21,10 +21,4 @@ int64_t qs_budget_limit(const qs_settings *settings, const qs_comm *world);
 qs_status qs_budget_make(const qs_settings *settings, const qs_geometry *geometry, int64_t limit,
                          qs_budget *budget, qs_error *error);
 
-/* The pairs of unequal masses that are contracted. */
-static inline int qs_pair_count(const qs_settings *settings) {
-    const int masses = settings->action.count;
-    return settings->measure.unequal_masses ? masses * (masses - 1) / 2 : 0;
-}
-
 #endif

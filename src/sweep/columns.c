@@ -7,7 +7,7 @@
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
-#include "src/sweep/names.h"
+#include "src/results/names.h"
 
 enum { NOBODY = -1 };
 
@@ -60,7 +60,7 @@ static void spill(qs_columns *store, int mass, int column, const qs_spinor *fiel
         return;
     if (!store->scratch.temporary[0]) {
         char path[QS_PATH_BYTES];
-        qs_path_in(store->folder, "columns", path);
+        qs_path_in(store->folder, QS_SCRATCH_NAME, path);
         if (qs_atomic_open(&store->scratch, path, &store->failure) == QS_OK)
             unlink(store->scratch.temporary);
     }

@@ -1,12 +1,25 @@
-/* The life of a sweep, and the loop over configurations. */
-#include <cjson/cJSON.h>
-#include <stdarg.h>
-#include <stdio.h>
+#include "src/sweep/sweep.h"
+
 #include <stdlib.h>
 
 #include "lattice/core/status.h"
-#include "src/sweep/identity.h"
-#include "src/sweep/state.h"
+#include "src/results/folder.h"
+#include "src/results/lock.h"
+#include "src/sweep/configuration.h"
+
+struct qs_sweep {
+    qs_sweep_request request;
+    const qs_settings *settings;
+    qs_comm *comm; /* this rank's group */
+    int group;
+    bool leader; /* the group's first rank: it writes and reports */
+    qs_output output;
+    qs_lock lock;       /* on rank 0 */
+    qs_summary summary; /* on leaders */
+    qs_mass_total *totals;
+    qs_survey survey;
+    qs_worker worker;
+};
 
 static qs_status form_groups(qs_sweep *sweep, qs_error *error) {
     const qs_comm *world = sweep->request.world;
@@ -21,25 +34,49 @@ static qs_status form_groups(qs_sweep *sweep, qs_error *error) {
     return QS_OK;
 }
 
-static qs_status allocate_books(qs_sweep *sweep, qs_error *error) {
-    const qs_settings *settings = sweep->settings;
-    sweep->survey = calloc((size_t)settings->gauge.count, sizeof *sweep->survey);
-    sweep->totals = calloc((size_t)settings->action.count, sizeof *sweep->totals);
-    sweep->record.masses = calloc((size_t)settings->action.count, sizeof *sweep->record.masses);
-    QS_TRY(qs_comm_allocated(NULL, sweep->survey && sweep->totals && sweep->record.masses,
-                             "the sweep", error));
-    QS_TRY(qs_names_init(&sweep->names, settings->gauge.count, settings->gauge.files, error));
-    if (sweep->leader)
-        QS_TRY(qs_identity_create(settings, &sweep->identity, error));
-    return qs_summary_init(&sweep->summary, settings, sweep->identity, error);
+static qs_status init_output(qs_sweep *sweep, qs_error *error) {
+    sweep->totals = calloc((size_t)sweep->settings->action.count, sizeof *sweep->totals);
+    QS_TRY(qs_comm_allocated(NULL, sweep->totals != NULL, "the sweep", error));
+    QS_TRY(qs_output_init(&sweep->output, sweep->settings, sweep->leader, error));
+    return qs_summary_init(&sweep->summary, &sweep->output, error);
+}
+
+static qs_status take_folder(qs_sweep *sweep, qs_error *error) {
+    const char *folder = sweep->output.folder;
+    QS_TRY(qs_folder_check(folder, error));
+    if (sweep->request.dry_run)
+        return QS_OK;
+    QS_TRY(qs_folder_make(folder, error));
+    QS_TRY(qs_lock_take(&sweep->lock, folder, QS_LOCK_RUN, error));
+    const qs_observer *observer = &sweep->request.observer;
+    if (!sweep->lock.enforced)
+        observer->warning(observer->user, "the output folder's file system has no locks: start no "
+                                          "second run on this folder");
+    return QS_OK;
+}
+
+static qs_status start_summary(qs_sweep *sweep, qs_error *error) {
+    qs_folder_tidy(sweep->output.folder);
+    return qs_summary_write(&sweep->summary, false, error);
 }
 
 static qs_status prepare(qs_sweep *sweep, qs_error *error) {
-    const qs_comm *world = sweep->request.world;
+    const qs_sweep_request *request = &sweep->request;
+    const qs_comm *world = request->world;
+    const bool first = qs_comm_rank(world) == 0;
     QS_TRY(form_groups(sweep, error));
-    QS_TRY(qs_comm_agree(world, allocate_books(sweep, error), error));
-    sweep->memory = qs_budget_limit(sweep->settings, world);
-    return qs_sweep_survey(sweep, error);
+    QS_TRY(qs_comm_agree(world, init_output(sweep, error), error));
+    const int64_t memory = qs_budget_limit(sweep->settings, world);
+    QS_TRY(
+        qs_survey_gauge_files(&sweep->survey, sweep->settings, world, sweep->comm, memory, error));
+    QS_TRY(qs_comm_agree(world, first ? take_folder(sweep, error) : QS_OK, error));
+    QS_TRY(qs_survey_results(&sweep->survey, &sweep->output, request->force, world, &sweep->summary,
+                             error));
+    sweep->worker = (qs_worker){
+        &sweep->output, sweep->comm, memory, request->force,
+        .tracker = {&request->observer, sweep->comm, .announced = sweep->survey.budget.plan}};
+    return qs_comm_agree(world, first && !request->dry_run ? start_summary(sweep, error) : QS_OK,
+                         error);
 }
 
 qs_status qs_sweep_create(const qs_sweep_request *request, qs_sweep **sweep, qs_error *error) {
@@ -59,55 +96,33 @@ qs_status qs_sweep_create(const qs_sweep_request *request, qs_sweep **sweep, qs_
 void qs_sweep_destroy(qs_sweep *sweep) {
     if (!sweep)
         return;
-    qs_workspace_free(&sweep->workspace);
+    qs_workspace_free(&sweep->worker.workspace);
+    qs_survey_free(&sweep->survey);
     qs_summary_free(&sweep->summary);
     qs_lock_release(&sweep->lock);
-    qs_names_free(&sweep->names);
-    cJSON_Delete(sweep->identity);
-    cJSON_Delete(sweep->record.warnings);
-    free(sweep->record.masses);
+    qs_output_free(&sweep->output);
     free(sweep->totals);
-    free(sweep->survey);
     qs_comm_destroy(sweep->comm);
     free(sweep);
 }
 
-const qs_sweep_outline *qs_sweep_outline_of(const qs_sweep *sweep) {
-    return &sweep->outline;
+const qs_survey *qs_sweep_survey(const qs_sweep *sweep) {
+    return &sweep->survey;
 }
 
 const qs_mass_total *qs_sweep_totals(const qs_sweep *sweep) {
     return sweep->totals;
 }
 
-bool qs_sweep_stopped(const qs_sweep *sweep) {
-    const qs_observer *observer = &sweep->request.observer;
-    return qs_comm_any(sweep->comm, observer->stop(observer->user));
-}
-
-void qs_sweep_warn(qs_sweep *sweep, const char *format, ...) {
-    if (!sweep->leader)
-        return;
-    char sentence[sizeof sweep->record.failure.message], line[QS_PATH_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(sentence, sizeof sentence, format, arguments);
-    va_end(arguments);
-    cJSON *item = cJSON_CreateString(sentence);
-    if (!cJSON_AddItemToArray(sweep->record.warnings, item))
-        cJSON_Delete(item);
-    snprintf(line, sizeof line, "%s: %s", sweep->record.file, sentence);
-    sweep->request.observer.warning(sweep->request.observer.user, line);
-}
-
-static bool needs_solving(const qs_survey *survey) {
-    return survey->extents[0] != 0 && !survey->reusable;
+static bool needs_solving(const qs_surveyed_file *file) {
+    return file->extents[0] != 0 && !file->reusable;
 }
 
 /* A summary that cannot be written now does not stop the work: the last write decides. */
-static void book(qs_sweep *sweep, int index, const cJSON *entry) {
+static void enter_in_summary(qs_sweep *sweep, int index, const cJSON *entry) {
     const qs_observer *observer = &sweep->request.observer;
-    const bool listed = sweep->survey[index].reusable && cJSON_HasObjectItem(entry, "resumed");
+    const bool listed =
+        sweep->survey.files[index].reusable && cJSON_HasObjectItem(entry, "resumed");
     qs_error error;
     qs_status status = qs_summary_set(&sweep->summary, index, entry, &error);
     if (status == QS_OK && !listed)
@@ -120,20 +135,22 @@ static void book(qs_sweep *sweep, int index, const cJSON *entry) {
 
 /* False if a signal ended it. */
 static bool work_through_share(qs_sweep *sweep) {
+    qs_tracker *tracker = &sweep->worker.tracker;
     const int count = sweep->settings->gauge.count, groups = sweep->settings->parallel.groups;
     for (int i = sweep->group; i < count; i += groups)
-        sweep->progress.total += needs_solving(&sweep->survey[i]);
+        tracker->progress.total += needs_solving(&sweep->survey.files[i]);
     for (int i = sweep->group; i < count; i += groups) {
-        if (qs_sweep_stopped(sweep))
+        if (qs_tracker_stopped(tracker))
             return false;
-        sweep->progress.configuration = i;
-        cJSON *entry = qs_sweep_configuration(sweep, i);
+        tracker->progress.configuration = i;
+        cJSON *entry;
+        const qs_status status = qs_configuration_work(&sweep->worker, i, &entry);
         if (sweep->leader)
-            book(sweep, i, entry);
+            enter_in_summary(sweep, i, entry);
         cJSON_Delete(entry);
-        if (sweep->record.failure.status == QS_INTERRUPTED)
+        if (status == QS_INTERRUPTED)
             return false;
-        sweep->solved += needs_solving(&sweep->survey[i]);
+        tracker->solved += needs_solving(&sweep->survey.files[i]);
     }
     return true;
 }

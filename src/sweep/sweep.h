@@ -3,27 +3,11 @@
 #ifndef QS_SWEEP_SWEEP_H
 #define QS_SWEEP_SWEEP_H
 
-#include "src/runfile/settings.h"
-#include "src/sweep/budget.h"
-#include "src/sweep/summary.h"
+#include "src/results/summary.h"
+#include "src/sweep/observer.h"
+#include "src/sweep/survey.h"
 
 typedef struct qs_sweep qs_sweep;
-
-typedef struct qs_progress {
-    int configuration, source, mass; /* indices */
-    double residual;                 /* the mass's latest estimate */
-    double done, total;              /* in configurations that this group has to solve */
-} qs_progress;
-
-/* Every rank is asked `stop`. The rest is called on the first rank of each group. */
-typedef struct qs_observer {
-    void *user;
-    bool (*stop)(void *user);
-    void (*new_plan)(void *user, const char *text); /* other than the outline's, or the last */
-    void (*warning)(void *user, const char *text);
-    void (*progress)(void *user, const qs_progress *progress);
-    void (*finished)(void *user, int configuration, const struct cJSON *entry);
-} qs_observer;
 
 typedef struct qs_sweep_request {
     const qs_settings *settings; /* must outlive the sweep */
@@ -37,14 +21,7 @@ typedef struct qs_sweep_request {
 qs_status qs_sweep_create(const qs_sweep_request *request, qs_sweep **sweep, qs_error *error);
 void qs_sweep_destroy(qs_sweep *sweep);
 
-typedef struct qs_sweep_outline {
-    int unreadable; /* gauge files whose header is damaged */
-    int reusable;   /* earlier results that are kept if their gauge data are unchanged */
-    qs_geometry geometry;
-    qs_budget budget; /* these two are of the lattice that needs most memory */
-} qs_sweep_outline;
-
-const qs_sweep_outline *qs_sweep_outline_of(const qs_sweep *sweep);
+const qs_survey *qs_sweep_survey(const qs_sweep *sweep);
 
 /* A configuration or a mass that fails does not stop the others. The result is QS_OK only if all
  * converged and were written; the message then counts the failures. */

@@ -19,8 +19,13 @@ static bool allocate_fields(qs_workspace *workspace, const qs_settings *settings
            workspace->source && workspace->correlators && workspace->stages;
 }
 
+static int call_monitor(void *user, int mass, int64_t iterations, double residual) {
+    const qs_workspace *workspace = user;
+    return workspace->monitor(workspace->monitor_user, mass, iterations, residual);
+}
+
 static qs_status build(qs_workspace *workspace, const qs_settings *settings, int64_t limit,
-                       qs_options options, qs_error *error) {
+                       qs_error *error) {
     const qs_geometry *geometry = &workspace->geometry;
     QS_TRY(qs_budget_make(settings, geometry, limit, &workspace->budget, error));
     QS_TRY(qs_comm_agree(geometry->comm,
@@ -30,19 +35,20 @@ static qs_status build(qs_workspace *workspace, const qs_settings *settings, int
     QS_TRY(qs_comm_allocated(geometry->comm, allocate_fields(workspace, settings),
                              "the propagators", error));
     QS_TRY(qs_contractor_create(geometry, &workspace->momenta, &workspace->contractor, error));
+    qs_options options = settings->solver;
+    qs_options_set_monitor(&options, call_monitor, workspace);
     options.memory = workspace->budget.solver_limit;
     return qs_comm_agree(geometry->comm, qs_solver_create(&options, &workspace->solver, error),
                          error);
 }
 
 qs_status qs_workspace_fit(qs_workspace *workspace, const qs_settings *settings,
-                           const qs_geometry *geometry, int64_t limit, qs_options options,
-                           qs_error *error) {
+                           const qs_geometry *geometry, int64_t limit, qs_error *error) {
     if (memcmp(workspace->geometry.global, geometry->global, sizeof geometry->global) == 0)
         return QS_OK;
     qs_workspace_free(workspace);
     workspace->geometry = *geometry;
-    const qs_status status = build(workspace, settings, limit, options, error);
+    const qs_status status = build(workspace, settings, limit, error);
     if (status != QS_OK)
         qs_workspace_free(workspace);
     return status;

@@ -26,14 +26,14 @@ typedef struct qs_workspace {
     qs_spinor *source;           /* one column */
     double complex *correlators; /* [meson channel, then the nucleon][momentum][t] */
     qs_mass_stage *stages;       /* [mass] */
-    int delivered;               /* columns from the source in hand */
+    int (*monitor)(void *user, int mass, int64_t iterations, double residual);
+    void *monitor_user; /* these two are of the solve in hand, as the solver outlives it */
 } qs_workspace;
 
-/* Builds the workspace anew unless it suits the geometry. `limit` is as for qs_budget_make; of
- * `options`, only the memory is changed. Collective. */
+/* Builds the workspace anew unless it suits the geometry. `limit` is as for qs_budget_make.
+ * Collective. */
 qs_status qs_workspace_fit(qs_workspace *workspace, const qs_settings *settings,
-                           const qs_geometry *geometry, int64_t limit, qs_options options,
-                           qs_error *error);
+                           const qs_geometry *geometry, int64_t limit, qs_error *error);
 void qs_workspace_free(qs_workspace *workspace);
 
 /* The numbers in one channel of one mass. */

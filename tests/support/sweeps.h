@@ -5,7 +5,7 @@
 
 #include <cjson/cJSON.h>
 
-#include "src/sweep/record.h"
+#include "src/results/record.h"
 #include "tests/support/fields.h"
 #include "tests/support/harness.h"
 #include "tests/support/program.h"

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "lattice/core/random.h"
-#include "src/sweep/folder.h"
+#include "src/results/folder.h"
 #include "tests/support/sweeps.h"
 
 /* Lattices this small gain nothing from threads. */

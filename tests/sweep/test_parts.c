@@ -1,7 +1,7 @@
 /* The parts of a sweep that need no solve. */
 #include "lattice/core/random.h"
+#include "src/results/folder.h"
 #include "src/sweep/columns.h"
-#include "src/sweep/folder.h"
 #include "tests/support/sweeps.h"
 
 START_TEST(equal_names_get_their_folders) {

@@ -1,4 +1,4 @@
-#include "src/sweep/h5.h"
+#include "src/results/h5.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -97,14 +97,14 @@ bool qs_h5_write_block(hid_t file, const char *name, hid_t type, int rank, const
     return release(set) && written;
 }
 
-bool qs_h5_write_text(hid_t file, const char *name, const char *text) {
+static bool write_text(hid_t file, const char *name, const char *text) {
     const hid_t type = text_type(strlen(text));
     const bool written = qs_h5_dataset(file, name, type, 0, NULL, text);
     release(type);
     return written;
 }
 
-char *qs_h5_read_text(hid_t file, const char *name) {
+static char *read_text(hid_t file, const char *name) {
     const hid_t set = H5Dopen2(file, name, H5P_DEFAULT);
     const hid_t stored = H5Dget_type(set), space = H5Dget_space(set);
     const size_t length = H5Tget_size(stored);
@@ -120,6 +120,20 @@ char *qs_h5_read_text(hid_t file, const char *name) {
     release(stored);
     release(set);
     return text;
+}
+
+bool qs_h5_write_json(hid_t file, const char *name, const cJSON *document) {
+    char *text = cJSON_PrintUnformatted(document);
+    const bool written = text && write_text(file, name, text);
+    cJSON_free(text);
+    return written;
+}
+
+cJSON *qs_h5_read_json(hid_t file, const char *name) {
+    char *text = read_text(file, name);
+    cJSON *document = cJSON_Parse(text);
+    free(text);
+    return document;
 }
 
 bool qs_h5_attribute(hid_t file, const char *name, hid_t type, hsize_t count, const void *data) {

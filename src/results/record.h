@@ -1,14 +1,12 @@
 /* What happened to one configuration, and its entry in the summary. */
-#ifndef QS_SWEEP_RECORD_H
-#define QS_SWEEP_RECORD_H
+#ifndef QS_RESULTS_RECORD_H
+#define QS_RESULTS_RECORD_H
 
 #include "lattice/core/timers.h"
 #include "lattice/formats/gauge_file.h"
-#include "src/results/entry.h"
-#include "src/runfile/settings.h"
+#include "src/results/history.h"
+#include "src/results/output.h"
 #include "src/solver/plan.h"
-#include "src/sweep/history.h"
-#include "src/sweep/names.h"
 
 enum { QS_FINGERPRINT_BYTES = 17 };
 
@@ -22,6 +20,7 @@ typedef struct qs_mass_record {
 } qs_mass_record;
 
 typedef struct qs_record {
+    int configuration; /* its index in the run */
     const char *file, *stem;
     qs_error failure; /* of the whole configuration, which then has no result */
     char real_path[QS_PATH_BYTES];
@@ -40,6 +39,15 @@ typedef struct qs_record {
     struct cJSON *warnings;
     qs_mass_record *masses;
 } qs_record;
+
+/* False if memory is short. Call qs_record_free either way. */
+bool qs_record_init(qs_record *record, const qs_output *output, int configuration);
+void qs_record_free(qs_record *record);
+
+/* Notes the gauge file's absolute path, and the grid and fingerprint of the field as loaded.
+ * Collective. */
+void qs_record_field(qs_record *record, const qs_gauge *gauge);
+void qs_record_warning(qs_record *record, const char *sentence);
 
 /* NULL if memory is short. */
 struct cJSON *qs_record_json(const qs_record *record, const qs_settings *settings);

@@ -1,6 +1,6 @@
 /* A convergence history of bounded length: evenly spaced points, and always the latest. */
-#ifndef QS_SWEEP_HISTORY_H
-#define QS_SWEEP_HISTORY_H
+#ifndef QS_RESULTS_HISTORY_H
+#define QS_RESULTS_HISTORY_H
 
 #include <stdint.h>
 

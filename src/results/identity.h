@@ -1,6 +1,6 @@
 /* The settings as results record them, and whether two such records mean the same results. */
-#ifndef QS_SWEEP_IDENTITY_H
-#define QS_SWEEP_IDENTITY_H
+#ifndef QS_RESULTS_IDENTITY_H
+#define QS_RESULTS_IDENTITY_H
 
 #include "src/runfile/settings.h"
 

@@ -1,4 +1,4 @@
-#include "src/sweep/summary.h"
+#include "src/results/summary.h"
 
 #include <cjson/cJSON.h>
 #include <fcntl.h>
@@ -11,17 +11,16 @@
 #include <unistd.h>
 
 #include "lattice/core/status.h"
-#include "src/sweep/folder.h"
-#include "src/sweep/record.h"
+#include "src/results/lock.h"
 
 static qs_status allocated(bool flag, qs_error *error) {
     return qs_comm_allocated(NULL, flag, "the summary", error);
 }
 
-qs_status qs_summary_init(qs_summary *summary, const qs_settings *settings, const cJSON *identity,
-                          qs_error *error) {
-    *summary =
-        (qs_summary){settings, identity, calloc((size_t)settings->gauge.count, sizeof(char *))};
+qs_status qs_summary_init(qs_summary *summary, const qs_output *output, qs_error *error) {
+    const qs_settings *settings = output->settings;
+    *summary = (qs_summary){settings, output->identity,
+                            calloc((size_t)settings->gauge.count, sizeof(char *))};
     return allocated(summary->entries != NULL, error);
 }
 
@@ -127,7 +126,7 @@ qs_status qs_summary_update(qs_summary *summary, int group, qs_error *error) {
     if (settings->parallel.groups == 1)
         return qs_summary_write(summary, false, error);
     qs_lock turn;
-    QS_TRY(qs_lock_take(&turn, settings->output.directory, ".summary.lock", true, error));
+    QS_TRY(qs_lock_take(&turn, settings->output.directory, QS_LOCK_SUMMARY, error));
     qs_status status = adopt_other_groups(summary, group, error);
     if (status == QS_OK)
         status = qs_summary_write(summary, false, error);

@@ -1,7 +1,8 @@
 /* The few kinds of HDF5 object that results are made of. Failure is a negative id or false. */
-#ifndef QS_SWEEP_H5_H
-#define QS_SWEEP_H5_H
+#ifndef QS_RESULTS_H5_H
+#define QS_RESULTS_H5_H
 
+#include <cjson/cJSON.h>
 #include <hdf5.h>
 #include <stdbool.h>
 
@@ -22,9 +23,9 @@ bool qs_h5_dataset(hid_t file, const char *name, hid_t type, int rank, const hsi
                    const void *data);
 bool qs_h5_write_block(hid_t file, const char *name, hid_t type, int rank, const hsize_t *start,
                        const hsize_t *count, const void *data);
-bool qs_h5_write_text(hid_t file, const char *name, const char *text);
-/* The caller frees it. NULL if there is no such text. */
-char *qs_h5_read_text(hid_t file, const char *name);
+bool qs_h5_write_json(hid_t file, const char *name, const cJSON *document);
+/* The caller deletes it. NULL if there is no such text, or it is not JSON. */
+cJSON *qs_h5_read_json(hid_t file, const char *name);
 
 /* Attributes of the root. A `count` of 0 makes a scalar. */
 bool qs_h5_attribute(hid_t file, const char *name, hid_t type, hsize_t count, const void *data);

@@ -1,10 +1,8 @@
 /* summary.json. Each entry is kept as one line of text, so a long run holds little memory. */
-#ifndef QS_SWEEP_SUMMARY_H
-#define QS_SWEEP_SUMMARY_H
+#ifndef QS_RESULTS_SUMMARY_H
+#define QS_RESULTS_SUMMARY_H
 
-#include "src/runfile/settings.h"
-
-#define QS_SUMMARY_NAME "summary.json"
+#include "src/results/output.h"
 
 /* All zero is empty. */
 typedef struct qs_summary {
@@ -13,8 +11,7 @@ typedef struct qs_summary {
     char **entries; /* NULL while pending */
 } qs_summary;
 
-qs_status qs_summary_init(qs_summary *summary, const qs_settings *settings,
-                          const struct cJSON *identity, qs_error *error);
+qs_status qs_summary_init(qs_summary *summary, const qs_output *output, qs_error *error);
 void qs_summary_free(qs_summary *summary);
 
 /* `entry` may be NULL for lack of memory. */

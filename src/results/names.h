@@ -1,8 +1,11 @@
 /* The names of result files. */
-#ifndef QS_SWEEP_NAMES_H
-#define QS_SWEEP_NAMES_H
+#ifndef QS_RESULTS_NAMES_H
+#define QS_RESULTS_NAMES_H
 
 #include "lattice/files/atomic_file.h"
+
+#define QS_SUMMARY_NAME "summary.json"
+#define QS_SCRATCH_NAME "columns"
 
 enum { QS_NAME_BYTES = 256 };
 

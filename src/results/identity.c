@@ -1,4 +1,4 @@
-#include "src/sweep/identity.h"
+#include "src/results/identity.h"
 
 #include <cjson/cJSON.h>
 #include <errno.h>

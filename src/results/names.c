@@ -1,4 +1,4 @@
-#include "src/sweep/names.h"
+#include "src/results/names.h"
 
 #include <stdbool.h>
 #include <stdio.h>

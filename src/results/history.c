@@ -1,4 +1,4 @@
-#include "src/sweep/history.h"
+#include "src/results/history.h"
 
 void qs_history_add(qs_history *history, int64_t iterations, double residual) {
     /* A point between two kept ones stands in the later one's place until that comes. */

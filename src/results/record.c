@@ -1,11 +1,41 @@
-#include "src/sweep/record.h"
+#include "src/results/record.h"
 
 #include <cjson/cJSON.h>
+#include <inttypes.h>
 #include <math.h>
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+bool qs_record_init(qs_record *record, const qs_output *output, int configuration) {
+    const qs_settings *settings = output->settings;
+    *record = (qs_record){.configuration = configuration,
+                          .file = settings->gauge.files[configuration],
+                          .stem = output->names.stems[configuration],
+                          .warnings = cJSON_CreateArray(),
+                          .masses = calloc((size_t)settings->action.count, sizeof(qs_mass_record))};
+    return record->warnings && record->masses;
+}
+
+void qs_record_free(qs_record *record) {
+    cJSON_Delete(record->warnings);
+    free(record->masses);
+}
+
+void qs_record_field(qs_record *record, const qs_gauge *gauge) {
+    if (qs_comm_rank(gauge->geometry.comm) == 0 && !realpath(record->file, record->real_path))
+        record->real_path[0] = '\0';
+    memcpy(record->grid, gauge->geometry.grid, sizeof record->grid);
+    snprintf(record->fingerprint, sizeof record->fingerprint, "%016" PRIx64,
+             qs_gauge_fingerprint(gauge));
+}
+
+void qs_record_warning(qs_record *record, const char *sentence) {
+    cJSON *item = cJSON_CreateString(sentence);
+    if (!cJSON_AddItemToArray(record->warnings, item))
+        cJSON_Delete(item);
+}
 
 static bool seconds(cJSON *object, const char *key, double value) {
     return qs_entry_set_number(object, key, round(value * 1e6) / 1e6);

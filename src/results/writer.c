@@ -1,0 +1,231 @@
+#include "src/results/writer.h"
+
+#include <cjson/cJSON.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lattice/core/status.h"
+#include "src/measure/contractions.h"
+#include "src/results/scidac_files.h"
+
+static bool holds_file(const qs_writer *writer) {
+    return qs_comm_rank(writer->geometry->comm) == 0;
+}
+
+static bool has_propagators(const qs_settings *settings) {
+    return settings->output.propagators == QS_PROPAGATORS_HDF5;
+}
+
+static const char *dataset_name(const qs_writer *writer, int source, const char *group,
+                                const char *leaf, char name[QS_NAME_BYTES]) {
+    if (writer->output->settings->source_count > 1)
+        snprintf(name, QS_NAME_BYTES, "/sources/%d/%s%s", source, group, leaf);
+    else
+        snprintf(name, QS_NAME_BYTES, "/%s%s", group, leaf);
+    return name;
+}
+
+/* The common outcome of a step that the first rank took. */
+static qs_status agree(const qs_writer *writer, bool written, qs_error *error) {
+    const qs_status status =
+        written ? QS_OK
+                : QS_FAIL(error, QS_IO_ERROR, "%s: HDF5 cannot write it (last system error: %s)",
+                          writer->file.path, strerror(errno));
+    return qs_comm_agree(writer->geometry->comm, status, error);
+}
+
+/* An upper bound: the data, and room for HDF5's own tables, the settings and the record. */
+static int64_t file_bytes(const qs_writer *writer) {
+    enum { FILE_ROOM = 64 << 10, SOURCE_ROOM = 40 << 10, MASS_ROOM = 4 << 10 };
+    const qs_settings *settings = writer->output->settings;
+    const int64_t masses = settings->action.count, pairs = qs_pair_count(settings);
+    const int64_t momenta = writer->momenta->count;
+    int64_t source = SOURCE_ROOM + (int64_t)sizeof(double complex) * momenta *
+                                       writer->geometry->global[3] *
+                                       (masses + (masses + pairs) * QS_MESON_COUNT);
+    if (has_propagators(settings))
+        source += masses * qs_propagator_dataset_bytes(&writer->propagators);
+    return FILE_ROOM + masses * MASS_ROOM + (int64_t)sizeof(int) * (2 * pairs + 3 * momenta) +
+           settings->source_count * source;
+}
+
+static const char *channel_dataset(const qs_writer *writer, int source, bool unequal, int channel,
+                                   char name[QS_NAME_BYTES]) {
+    if (channel == QS_MESON_COUNT)
+        return dataset_name(writer, source, "baryons/", "nucleon", name);
+    return dataset_name(writer, source, unequal ? "unequal_mesons/" : "mesons/",
+                        qs_meson_name(channel), name);
+}
+
+static bool create_correlators(const qs_writer *writer, int source, bool unequal) {
+    const int rows =
+        unequal ? qs_pair_count(writer->output->settings) : writer->output->settings->action.count;
+    const hsize_t shape[3] = {(hsize_t)rows, (hsize_t)writer->momenta->count,
+                              (hsize_t)writer->geometry->global[3]};
+    char name[QS_NAME_BYTES];
+    for (int channel = 0; rows > 0 && channel < QS_MESON_COUNT + !unequal; channel++)
+        if (!qs_h5_dataset(writer->id, channel_dataset(writer, source, unequal, channel, name),
+                           writer->correlator_type, 3, shape, NULL))
+            return false;
+    return true;
+}
+
+static bool create_propagator(const qs_writer *writer, int source) {
+    char name[QS_NAME_BYTES];
+    return qs_propagator_dataset_create(&writer->propagators, writer->id,
+                                        dataset_name(writer, source, "", "propagator", name),
+                                        writer->output->settings->action.count);
+}
+
+static bool write_pairs(const qs_writer *writer) {
+    const hsize_t shape[2] = {(hsize_t)qs_pair_count(writer->output->settings), 2};
+    if (shape[0] == 0)
+        return true;
+    int(*pairs)[2] = malloc(shape[0] * sizeof *pairs);
+    const int masses = writer->output->settings->action.count;
+    for (int first = 0, row = 0; pairs && first < masses; first++)
+        for (int second = first + 1; second < masses; second++, row++) {
+            pairs[row][0] = first;
+            pairs[row][1] = second;
+        }
+    const bool written =
+        pairs && qs_h5_dataset(writer->id, "pairs", H5T_NATIVE_INT, 2, shape, pairs);
+    free(pairs);
+    return written;
+}
+
+static bool write_head(qs_writer *writer) {
+    const qs_settings *settings = writer->output->settings;
+    const hid_t id = writer->id;
+    const hsize_t masses = (hsize_t)settings->action.count;
+    const hsize_t momenta[2] = {(hsize_t)writer->momenta->count, 3};
+    writer->correlator_type = qs_h5_complex(64);
+    bool written =
+        qs_h5_text_attribute(id, "format", "quarkshift results") &&
+        qs_h5_attribute(id, "format_version", H5T_NATIVE_INT, 0, &(int){QS_RESULTS_VERSION}) &&
+        qs_h5_text_attribute(id, "program_version", qs_version()) &&
+        qs_h5_attribute(id, "lattice", H5T_NATIVE_INT, 4, writer->geometry->global) &&
+        qs_h5_attribute(id, "source_count", H5T_NATIVE_INT, 0, &settings->source_count) &&
+        qs_h5_write_json(id, "settings", writer->output->identity) &&
+        qs_h5_dataset(id, "masses", H5T_NATIVE_DOUBLE, 1, &masses, settings->action.masses) &&
+        qs_h5_dataset(id, "kappas", H5T_NATIVE_DOUBLE, 1, &masses, settings->action.kappas) &&
+        qs_h5_dataset(id, "momenta", H5T_NATIVE_INT, 2, momenta, writer->momenta->n) &&
+        write_pairs(writer);
+    for (int source = 0; written && source < settings->source_count; source++)
+        written = create_correlators(writer, source, false) &&
+                  create_correlators(writer, source, true) &&
+                  (!has_propagators(settings) || create_propagator(writer, source));
+    return written;
+}
+
+static qs_status start_file(qs_writer *writer, qs_error *error) {
+    char path[QS_PATH_BYTES];
+    qs_output_path(writer->output, writer->record->configuration, path);
+    QS_TRY(qs_atomic_open(&writer->file, path, error));
+    return qs_h5_start(&writer->file, file_bytes(writer), &writer->id, error);
+}
+
+qs_status qs_writer_open(qs_writer *writer, const qs_output *output, qs_record *record,
+                         const qs_geometry *geometry, const qs_momenta *momenta, qs_error *error) {
+    const qs_settings *settings = output->settings;
+    *writer =
+        (qs_writer){.output = output, .record = record, .geometry = geometry, .momenta = momenta};
+    if (has_propagators(settings)) {
+        const bool allocated =
+            qs_propagator_dataset_init(&writer->propagators, geometry, settings->output.precision);
+        QS_TRY(qs_comm_allocated(geometry->comm, allocated, "writing", error));
+    }
+    QS_TRY(qs_comm_agree(geometry->comm, holds_file(writer) ? start_file(writer, error) : QS_OK,
+                         error));
+    return agree(writer, !holds_file(writer) || write_head(writer), error);
+}
+
+static bool close_file(qs_writer *writer) {
+    const hid_t id = writer->id;
+    writer->id = 0;
+    return id <= 0 || H5Fclose(id) >= 0;
+}
+
+void qs_writer_close(qs_writer *writer) {
+    close_file(writer);
+    if (writer->correlator_type > 0)
+        H5Tclose(writer->correlator_type);
+    qs_atomic_discard(&writer->file);
+    qs_propagator_dataset_free(&writer->propagators);
+    *writer = (qs_writer){0};
+}
+
+static qs_status put_row(qs_writer *writer, int source, bool unequal, int row,
+                         const double complex *correlators, qs_error *error) {
+    const hsize_t start[3] = {(hsize_t)row, 0, 0};
+    const hsize_t count[3] = {1, (hsize_t)writer->momenta->count,
+                              (hsize_t)writer->geometry->global[3]};
+    const int channels = holds_file(writer) ? QS_MESON_COUNT + !unequal : 0;
+    char name[QS_NAME_BYTES];
+    bool written = true;
+    for (int channel = 0; written && channel < channels; channel++)
+        written =
+            qs_h5_write_block(writer->id, channel_dataset(writer, source, unequal, channel, name),
+                              writer->correlator_type, 3, start, count,
+                              correlators + (hsize_t)channel * count[1] * count[2]);
+    return agree(writer, written, error);
+}
+
+qs_status qs_writer_put_hadrons(qs_writer *writer, int source, int mass,
+                                const double complex *correlators, qs_error *error) {
+    return put_row(writer, source, false, mass, correlators, error);
+}
+
+qs_status qs_writer_put_pair(qs_writer *writer, int source, int first, int second,
+                             const double complex *correlators, qs_error *error) {
+    const int masses = writer->output->settings->action.count;
+    const int row = first * (2 * masses - first - 1) / 2 + second - first - 1;
+    return put_row(writer, source, true, row, correlators, error);
+}
+
+qs_status qs_writer_put_propagator(qs_writer *writer, int source, int mass,
+                                   const qs_spinor *columns, double residual, qs_error *error) {
+    const qs_settings *settings = writer->output->settings;
+    if (settings->output.propagators == QS_PROPAGATORS_SCIDAC)
+        return qs_scidac_files_put(writer->output, writer->record, writer->geometry, source, mass,
+                                   columns, residual, error);
+    if (!has_propagators(settings))
+        return QS_OK;
+    char name[QS_NAME_BYTES];
+    dataset_name(writer, source, "", "propagator", name);
+    return agree(writer,
+                 qs_propagator_dataset_put(&writer->propagators, writer->id, name, mass, columns),
+                 error);
+}
+
+static bool write_record(const qs_writer *writer) {
+    const hid_t id = writer->id;
+    const hsize_t masses = (hsize_t)writer->output->settings->action.count;
+    const qs_record *record = writer->record;
+    double residuals[QS_MAX_SHIFTS];
+    int converged[QS_MAX_SHIFTS];
+    for (hsize_t i = 0; i < masses; i++) {
+        residuals[i] = record->masses[i].residual;
+        converged[i] = record->masses[i].status == QS_OK;
+    }
+    cJSON *entry = qs_record_json(record, writer->output->settings);
+    const bool written =
+        qs_h5_write_json(id, "record", entry) &&
+        qs_h5_dataset(id, "residuals", H5T_NATIVE_DOUBLE, 1, &masses, residuals) &&
+        qs_h5_dataset(id, "converged", H5T_NATIVE_INT, 1, &masses, converged) &&
+        qs_h5_attribute(id, "plaquette", H5T_NATIVE_DOUBLE, 0, &record->gauge.plaquette) &&
+        qs_h5_text_attribute(id, "gauge_file", record->file) &&
+        qs_h5_text_attribute(id, "gauge_checksum", record->gauge.checksum_value) &&
+        qs_h5_text_attribute(id, "gauge_fingerprint", record->fingerprint);
+    cJSON_Delete(entry);
+    return written;
+}
+
+qs_status qs_writer_commit(qs_writer *writer, qs_error *error) {
+    const bool holder = holds_file(writer);
+    QS_TRY(agree(writer, !holder || (write_record(writer) && close_file(writer)), error));
+    return qs_comm_agree(writer->geometry->comm,
+                         holder ? qs_atomic_commit(&writer->file, error) : QS_OK, error);
+}

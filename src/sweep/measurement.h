@@ -1,0 +1,20 @@
+/* One mass from one source: its propagator and its correlators go to the result. */
+#ifndef QS_SWEEP_MEASUREMENT_H
+#define QS_SWEEP_MEASUREMENT_H
+
+#include "src/results/writer.h"
+#include "src/sweep/workspace.h"
+
+/* What all masses of a configuration share. */
+typedef struct qs_measurement {
+    const qs_settings *settings;
+    const qs_gauge *gauge;
+    qs_workspace *workspace;
+    qs_record *record;
+    qs_writer *writer;
+} qs_measurement;
+
+/* For a mass whose last column has come. Collective. */
+qs_status qs_measure_mass(const qs_measurement *measurement, int source, int mass, qs_error *error);
+
+#endif
