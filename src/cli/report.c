@@ -9,22 +9,14 @@
 #include "src/report/report.h"
 #include "src/report/text.h"
 
-typedef struct request {
-    const char *directory;
-    qs_analysis analysis;
-    qs_window common_window;
-    int excluded_count;
-    const char **excluded;
-} request;
-
 /* [CHANNEL=]FIRST:LAST */
-static bool read_window(const cli_call *call, request *r) {
-    qs_window *window = &r->common_window;
+static bool read_window(const cli_call *call, qs_window *windows, qs_window *common) {
+    qs_window *window = common;
     const char *text = optarg;
     for (int channel = 0; channel < QS_CHANNEL_COUNT; channel++) {
-        const size_t length = strlen(qs_channel_names[channel]);
-        if (!strncasecmp(optarg, qs_channel_names[channel], length) && optarg[length] == '=') {
-            window = &r->analysis.windows[channel];
+        const size_t length = strlen(qs_channels[channel].name);
+        if (!strncasecmp(optarg, qs_channels[channel].name, length) && optarg[length] == '=') {
+            window = &windows[channel];
             text = optarg + length + 1;
         }
     }
@@ -39,15 +31,17 @@ static bool read_window(const cli_call *call, request *r) {
     return true;
 }
 
-static bool read_request(const cli_call *call, request *r) {
+static bool read_request(const cli_call *call, qs_report_request *r) {
     static const struct option options[] = {{"window", required_argument, NULL, 'w'},
                                             {"bin", required_argument, NULL, 'b'},
                                             {"lightest", required_argument, NULL, 'l'},
                                             {"exclude", required_argument, NULL, 'x'},
                                             {0}};
+    qs_window common_window = {0};
     int64_t bin_size = 1, lightest = 0;
     for (int option; (option = cli_next_option(call, options)) != -1;) {
-        if (option == '?' || (option == 'w' && !read_window(call, r)) ||
+        if (option == '?' ||
+            (option == 'w' && !read_window(call, r->options.windows, &common_window)) ||
             (option == 'b' && !cli_integer(call, "bin", 1, 1000000, &bin_size)) ||
             (option == 'l' && !cli_integer(call, "lightest", 2, 1000000, &lightest)))
             return false;
@@ -57,46 +51,75 @@ static bool read_request(const cli_call *call, request *r) {
     if (optind != call->argc - 1)
         return cli_complain(call, false, "give one folder: the output of a run");
     r->directory = call->argv[optind];
-    r->analysis.bin_size = (int)bin_size;
-    r->analysis.lightest = (int)lightest;
+    r->options.bin_size = (int)bin_size;
+    r->options.lightest = (int)lightest;
     for (int channel = 0; channel < QS_CHANNEL_COUNT; channel++)
-        if (!r->analysis.windows[channel].last)
-            r->analysis.windows[channel] = r->common_window;
+        if (!r->options.windows[channel].last)
+            r->options.windows[channel] = common_window;
     return true;
 }
 
-/* Returns whether the number has the mark of a missing plateau. */
-static bool print_result(qs_estimate estimate, qs_verdict verdict, int width) {
-    const bool doubtful = verdict == QS_VERDICT_NO_PLATEAU;
-    const int used =
-        printf(" %s%s",
-               isnan(estimate.value) ? qs_verdict_name(verdict) : qs_label_estimate(estimate).text,
-               doubtful ? "*" : "");
-    printf("%*s", used < width ? width - used : 0, "");
-    return doubtful;
+#define FIT_COLUMNS "%-10s %-14s %-14s %-7s %-21s %-7s %-9s %s\n"
+
+static void print_fit(double kappa, const char *name, const qs_plateau *fit) {
+    const qs_finding *mass = &fit->mass;
+    const qs_goodness *test = &mass->goodness;
+    char window[32] = "-", chi2[128] = "-";
+    if (fit->window.last)
+        snprintf(window, sizeof window, "%d:%d", fit->window.first, fit->window.last);
+    if (!isnan(test->p))
+        snprintf(chi2, sizeof chi2, "%s/%s %s", qs_label_number(test->chi2, 2).text,
+                 qs_label_number(test->expected, 2).text, test->correlated ? "corr" : "uncorr");
+    printf(FIT_COLUMNS, qs_label_number(kappa, 7).text, name,
+           qs_label_estimate(mass->estimate).text, window, chi2, qs_label_chance(test->p).text,
+           qs_label_estimate(mass->tau).text, qs_verdict_name(mass->verdict));
 }
 
-static void print_spectrum(const qs_spectrum *spectrum) {
-    enum { COLUMN = 16 };
-    const qs_ensemble *ensemble = spectrum->ensemble;
-    bool doubtful = false;
-    printf("%-11s %-15s %-15s %-15s %s\n", "kappa", "pion", "rho", "nucleon", "pcac");
-    for (int mass = 0; mass < ensemble->mass_count; mass++) {
-        const qs_plateau *fits = spectrum->fits[mass];
-        printf("%-11.7g", ensemble->kappas[mass]);
-        for (int channel = 0; channel < QS_CHANNEL_COUNT; channel++)
-            doubtful |= print_result(fits[channel].mass, fits[channel].verdict,
-                                     channel == QS_PCAC ? 0 : COLUMN);
+static void print_overall(const char *name, const qs_finding *finding, const char *origin) {
+    printf("%-15s %-16s %s", name, qs_label_estimate(finding->estimate).text,
+           qs_verdict_name(finding->verdict));
+    if (!isnan(finding->goodness.p))
+        printf(", p %s", qs_label_chance(finding->goodness.p).text);
+    if (!isnan(finding->tau.value))
+        printf(", tau_int %s", qs_label_estimate(finding->tau).text);
+    printf("%s\n", origin);
+}
+
+static void print_kind(const qs_kind_analysis *part) {
+    const qs_ensemble *ensemble = part->spectrum.ensemble;
+    const qs_source_kind *kind = &ensemble->kinds.list[part->spectrum.kind];
+    if (*kind->name) {
+        fputs("\nsource          ", stdout);
+        qs_write_plain(stdout, kind->name);
+        if (kind->count > 1)
+            printf(" (%d averaged)", kind->count);
+    }
+    printf("\n" FIT_COLUMNS, "kappa", "quantity", "value", "window", "chi2/expected", "p",
+           "tau_int", "status");
+    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
+        for (int mass = 0; mass < ensemble->mass_count; mass++)
+            if (!qs_channel_obstacle(&ensemble->catalogue, kind->first, channel))
+                print_fit(ensemble->kappas[mass],
+                          qs_channel_label_of(&ensemble->catalogue, channel).text,
+                          &part->spectrum.fits[mass][channel]);
+    print_overall("critical kappa", &part->from_pion.kappa, " (from the pion)");
+    print_overall("critical kappa", &part->from_pcac.kappa, " (from the PCAC mass)");
+}
+
+static void print_analysis(const qs_analysis *analysis) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    printf("configurations  %d of %d\n", ensemble->rows, ensemble->count);
+    print_overall("plaquette", &analysis->plaquette, "");
+    for (int kind = 0; kind < ensemble->kinds.count; kind++)
+        print_kind(&analysis->by_kind[kind]);
+}
+
+static void print_caveats(const qs_caveats *caveats) {
+    for (int i = 0; i < caveats->count; i++) {
+        fputs(i ? "note: " : "\nnote: ", stdout);
+        qs_write_plain(stdout, caveats->list[i].text);
         putchar('\n');
     }
-    printf("\nconfigurations  %d of %d\nplaquette       %s\ncritical kappa ", ensemble->rows,
-           ensemble->count, qs_label_estimate(spectrum->plaquette).text);
-    print_result(spectrum->from_pion.kappa, spectrum->from_pion.verdict, 0);
-    putchar('\n');
-    if (doubtful)
-        puts("* no plateau: excited states may remain");
-    if (ensemble->rows == 1)
-        puts("With one configuration there are no errors to give.");
 }
 
 static void print_flags(const qs_ensemble *ensemble) {
@@ -116,20 +139,19 @@ static void print_flags(const qs_ensemble *ensemble) {
         fprintf(stderr, "and %d more flagged configurations\n", flagged - MOST);
 }
 
-static int report(const cli_call *call, const request *r, qs_ensemble *ensemble,
-                  qs_spectrum *spectrum) {
+static int make_and_print(const cli_call *call, const qs_report_request *r, qs_report *report) {
+    const qs_ensemble *ensemble = &report->ensemble;
     qs_error error;
-    qs_status status =
-        qs_ensemble_load(r->directory, r->excluded_count, r->excluded, ensemble, &error);
-    if (status == QS_OK)
-        status = qs_spectrum_compute(ensemble, &r->analysis, spectrum, &error);
+    const qs_status status = qs_report_make(report, r, &error);
     if (status != QS_OK)
         return cli_complain(call, status == QS_BAD_INPUT ? EXIT_USAGE : EXIT_FAILED, "%s",
                             error.message);
     print_flags(ensemble);
     if (ensemble->rows)
-        print_spectrum(spectrum);
-    if (qs_report_save(spectrum, r->directory, &error) != QS_OK)
+        print_analysis(&report->analysis);
+    print_caveats(&report->caveats);
+    fflush(stdout);
+    if (qs_report_save(report, &error) != QS_OK)
         return cli_complain(call, EXIT_FAILED, "%s", error.message);
     fprintf(stderr, "wrote report.html and spectrum.csv in %s\n", r->directory);
     if (!ensemble->rows)
@@ -141,15 +163,12 @@ static int report(const cli_call *call, const request *r, qs_ensemble *ensemble,
 }
 
 static int run(const cli_call *call) {
-    request r = {.excluded = calloc((size_t)call->argc, sizeof(char *))};
+    qs_report_request r = {.excluded = calloc((size_t)call->argc, sizeof(char *))};
     if (!r.excluded)
         return cli_complain(call, EXIT_FAILED, "out of memory");
-    qs_ensemble ensemble = {0};
-    qs_spectrum spectrum = {0};
-    const int exit_status =
-        read_request(call, &r) ? report(call, &r, &ensemble, &spectrum) : EXIT_USAGE;
-    qs_spectrum_free(&spectrum);
-    qs_ensemble_free(&ensemble);
+    qs_report report = {0};
+    const int exit_status = read_request(call, &r) ? make_and_print(call, &r, &report) : EXIT_USAGE;
+    qs_report_free(&report);
     free(r.excluded);
     return exit_status;
 }
@@ -161,7 +180,7 @@ const cli_command cli_report = {
             "Reads the results of a run, and writes DIR/report.html and DIR/spectrum.csv.\n\n"
             "  --window [CHANNEL=]A:B  fit the time slices A to B, in every channel or in one of\n"
             "                          pion, rho, nucleon and pcac; may be repeated\n"
-            "  --bin N                 leave out N neighbouring configurations at a time\n"
+            "  --bin N                 take the errors from bins of N configurations\n"
             "  --lightest N            take the critical kappa from the N lightest masses\n"
             "  --exclude PATTERN       leave out the gauge files of this name; may be repeated\n",
     .one_rank = true,

@@ -1,63 +1,116 @@
-/* spectrum.csv: one number a row. A cell that has no value is empty. */
+#include "src/report/csv.h"
+
 #include <math.h>
 
-#include "src/report/report.h"
 #include "src/report/text.h"
 
-enum { CSV_FORMAT_VERSION = 1 };
+enum { CSV_FORMAT_VERSION = 2 };
+
+/* New columns go at the end. */
+static const char header[] =
+    "quantity,kappa,bare_mass,value,error,t_min,t_max,chi2_per_dof,configurations,status,file,"
+    "remark,source,observable,tau_int,tau_int_error,test,chi2,chi2_expected,p_value\n";
 
 typedef struct row {
     const char *quantity, *suffix;
-    double kappa, bare_mass;
-    qs_estimate estimate;
-    double t_min, t_max, chi2_per_dof, configurations;
-    const char *status, *file, *remark;
+    double kappa, bare_mass, t_min, t_max, configurations;
+    qs_estimate estimate, tau;
+    qs_goodness goodness;
+    const char *status, *observable;
+    const char *file, *remark, *source; /* foreign text, or NULL */
 } row;
 
-static row row_of(const char *quantity, qs_estimate estimate) {
-    return (row){quantity, "", NAN, NAN, estimate, NAN, NAN, NAN, NAN, "", NULL, NULL};
+static row row_of(const char *quantity, double value) {
+    return (row){.quantity = quantity,
+                 .suffix = "",
+                 .kappa = NAN,
+                 .bare_mass = NAN,
+                 .t_min = NAN,
+                 .t_max = NAN,
+                 .configurations = NAN,
+                 .estimate = {value, NAN},
+                 .tau = {NAN, NAN},
+                 .goodness = qs_goodness_none(),
+                 .status = "",
+                 .observable = ""};
+}
+
+static void write_numbers(FILE *out, int count, const double *numbers) {
+    for (int i = 0; i < count; i++) {
+        fputc(',', out);
+        if (isfinite(numbers[i]))
+            fprintf(out, "%.12g", numbers[i]);
+    }
+}
+
+static void write_quoted(FILE *out, const char *text) {
+    fputc(',', out);
+    if (text)
+        qs_write_csv(out, text);
 }
 
 static void write_row(FILE *out, const row *r) {
-    const double numbers[] = {r->kappa, r->bare_mass, r->estimate.value, r->estimate.error,
-                              r->t_min, r->t_max,     r->chi2_per_dof,   r->configurations};
-    fprintf(out, "%s%s,", r->quantity, r->suffix);
-    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
-        if (isfinite(numbers[i]))
-            fprintf(out, "%.12g", numbers[i]);
-        fputc(',', out);
-    }
-    fprintf(out, "%s,", r->status);
-    if (r->file)
-        qs_write_csv(out, r->file);
-    fputc(',', out);
-    if (r->remark)
-        qs_write_csv(out, r->remark);
+    const qs_goodness *test = &r->goodness;
+    fprintf(out, "%s%s", r->quantity, r->suffix);
+    write_numbers(out, 8,
+                  (double[]){r->kappa, r->bare_mass, r->estimate.value, r->estimate.error, r->t_min,
+                             r->t_max, test->plain_per_dof, r->configurations});
+    fprintf(out, ",%s", r->status);
+    write_quoted(out, r->file);
+    write_quoted(out, r->remark);
+    write_quoted(out, r->source);
+    fprintf(out, ",%s", r->observable);
+    write_numbers(out, 2, (double[]){r->tau.value, r->tau.error});
+    fprintf(out, ",%s", isnan(test->p) ? "" : test->correlated ? "correlated" : "uncorrelated");
+    write_numbers(out, 3, (double[]){test->chi2, test->expected, test->p});
     fputc('\n', out);
 }
 
-static row row_of_fit(const qs_spectrum *spectrum, int mass, int channel) {
-    const qs_plateau *fit = &spectrum->fits[mass][channel];
-    row r = row_of(qs_channel_names[channel], fit->mass);
-    r.kappa = spectrum->ensemble->kappas[mass];
-    r.bare_mass = spectrum->ensemble->masses[mass];
-    r.configurations = fit->configurations;
+static void set_finding(row *r, const qs_finding *finding) {
+    r->estimate = finding->estimate;
+    r->tau = finding->tau;
+    r->goodness = finding->goodness;
+    r->configurations = finding->configurations;
+    r->status = qs_verdict_name(finding->verdict);
+    if (finding->verdict != QS_VERDICT_OK)
+        r->remark = qs_verdict_meaning(finding->verdict);
+    else if (finding->configurations == 1)
+        r->remark = "one configuration: no errors to give";
+}
+
+static const char *source_of(const qs_spectrum *spectrum) {
+    return spectrum->ensemble->kinds.list[spectrum->kind].name;
+}
+
+static row row_of_fit(const qs_spectrum *spectrum, int mass, qs_channel channel) {
+    const qs_ensemble *ensemble = spectrum->ensemble;
+    row r = row_of(qs_channels[channel].name, NAN);
+    r.kappa = ensemble->kappas[mass];
+    r.bare_mass = ensemble->masses[mass];
+    r.configurations = spectrum->fits[mass][channel].mass.configurations;
+    r.source = source_of(spectrum);
+    r.observable = qs_channel_moves(&ensemble->catalogue, channel) ? "energy" : "mass";
     return r;
 }
 
-static void write_fit(FILE *out, const qs_spectrum *spectrum, int mass, int channel) {
+static void write_fit(FILE *out, const qs_spectrum *spectrum, int mass, qs_channel channel) {
     const qs_plateau *fit = &spectrum->fits[mass][channel];
     row r = row_of_fit(spectrum, mass, channel);
+    set_finding(&r, &fit->mass);
     if (fit->window.last) {
         r.t_min = fit->window.first;
         r.t_max = fit->window.last;
     }
-    r.chi2_per_dof = fit->chi2_per_dof;
-    r.status = qs_verdict_name(fit->verdict);
+    char remark[200];
+    snprintf(remark, sizeof remark, "an energy, not a mass%s%s", r.remark ? "; " : "",
+             r.remark ? r.remark : "");
+    if (qs_channel_moves(&spectrum->ensemble->catalogue, channel))
+        r.remark = remark;
     write_row(out, &r);
 }
 
-static void write_effective_masses(FILE *out, const qs_spectrum *spectrum, int mass, int channel) {
+static void write_effective_masses(FILE *out, const qs_spectrum *spectrum, int mass,
+                                   qs_channel channel) {
     const qs_plateau *fit = &spectrum->fits[mass][channel];
     row r = row_of_fit(spectrum, mass, channel);
     r.suffix = "_effective";
@@ -65,23 +118,36 @@ static void write_effective_masses(FILE *out, const qs_spectrum *spectrum, int m
         r.estimate = fit->effective[t];
         r.t_min = t;
         r.t_max = t + (channel != QS_PCAC);
+        r.status = t < fit->resolved ? "" : qs_verdict_name(QS_VERDICT_UNRESOLVED);
         if (!isnan(r.estimate.value))
             write_row(out, &r);
     }
 }
 
-static void write_overall(FILE *out, const qs_spectrum *spectrum, const char *quantity,
-                          qs_estimate estimate, qs_verdict verdict) {
-    row r = row_of(quantity, estimate);
-    r.configurations = spectrum->ensemble->rows;
-    r.status = qs_verdict_name(verdict);
-    if (!isnan(estimate.value) && spectrum->ensemble->rows == 1)
-        r.remark = "one configuration: no errors to give";
+static void write_each(FILE *out, const qs_spectrum *spectrum,
+                       void (*write)(FILE *, const qs_spectrum *, int, qs_channel)) {
+    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
+        for (int mass = 0; mass < spectrum->ensemble->mass_count; mass++)
+            write(out, spectrum, mass, channel);
+}
+
+static void write_overall(FILE *out, const char *quantity, const qs_finding *finding,
+                          const char *source) {
+    row r = row_of(quantity, NAN);
+    set_finding(&r, finding);
+    r.source = source;
+    write_row(out, &r);
+}
+
+static void write_caveat(FILE *out, const qs_caveat *caveat) {
+    row r = row_of("caveat", NAN);
+    r.status = caveat->word;
+    r.remark = caveat->text;
     write_row(out, &r);
 }
 
 static void write_configuration(FILE *out, const qs_configuration *configuration) {
-    row r = row_of("configuration", (qs_estimate){configuration->plaquette, NAN});
+    row r = row_of("configuration", configuration->plaquette);
     r.configurations = configuration->row >= 0;
     r.status = configuration->flag ? configuration->flag : "ok";
     r.file = configuration->file;
@@ -89,25 +155,23 @@ static void write_configuration(FILE *out, const qs_configuration *configuration
     write_row(out, &r);
 }
 
-void qs_report_csv(FILE *out, const qs_spectrum *spectrum) {
-    const qs_ensemble *ensemble = spectrum->ensemble;
-    fputs("quantity,kappa,bare_mass,value,error,t_min,t_max,chi2_per_dof,configurations,status,"
-          "file,remark\n",
-          out);
-    for (int channel = 0; channel < QS_CHANNEL_COUNT; channel++)
-        for (int mass = 0; mass < ensemble->mass_count; mass++)
-            write_fit(out, spectrum, mass, channel);
-    write_overall(out, spectrum, "critical_kappa", spectrum->from_pion.kappa,
-                  spectrum->from_pion.verdict);
-    write_overall(out, spectrum, "critical_kappa_pcac", spectrum->from_pcac.kappa,
-                  spectrum->from_pcac.verdict);
-    write_overall(out, spectrum, "plaquette", spectrum->plaquette,
-                  isnan(spectrum->plaquette.value) ? QS_VERDICT_NO_DATA : QS_VERDICT_OK);
-    for (int channel = 0; channel < QS_CHANNEL_COUNT; channel++)
-        for (int mass = 0; mass < ensemble->mass_count; mass++)
-            write_effective_masses(out, spectrum, mass, channel);
+void qs_csv_write(FILE *out, const qs_analysis *analysis, const qs_caveats *caveats) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    fputs(header, out);
+    for (int kind = 0; kind < ensemble->kinds.count; kind++) {
+        const qs_kind_analysis *part = &analysis->by_kind[kind];
+        const char *source = source_of(&part->spectrum);
+        write_each(out, &part->spectrum, write_fit);
+        write_overall(out, "critical_kappa", &part->from_pion.kappa, source);
+        write_overall(out, "critical_kappa_pcac", &part->from_pcac.kappa, source);
+    }
+    write_overall(out, "plaquette", &analysis->plaquette, NULL);
+    for (int i = 0; i < caveats->count; i++)
+        write_caveat(out, &caveats->list[i]);
+    for (int kind = 0; kind < ensemble->kinds.count; kind++)
+        write_each(out, &analysis->by_kind[kind].spectrum, write_effective_masses);
     for (int i = 0; i < ensemble->count; i++)
         write_configuration(out, &ensemble->configurations[i]);
-    const row version = row_of("format_version", (qs_estimate){CSV_FORMAT_VERSION, NAN});
+    const row version = row_of("format_version", CSV_FORMAT_VERSION);
     write_row(out, &version);
 }

@@ -11,8 +11,6 @@
 
 #define MAX_CORRELATOR_BYTES ((int64_t)8 << 30)
 
-const char *const qs_channel_names[] = {"pion", "rho", "nucleon", "pcac", NULL};
-
 void qs_configuration_flag(qs_configuration *configuration, const char *flag, const char *format,
                            ...) {
     char sentence[sizeof configuration->remark];
@@ -28,14 +26,29 @@ void qs_configuration_flag(qs_configuration *configuration, const char *flag, co
         configuration->flag = flag;
 }
 
-static int64_t row_length(const qs_ensemble *ensemble) {
-    return (int64_t)ensemble->mass_count * QS_CHANNEL_COUNT * ensemble->lattice[3];
+static int64_t place_in_row(const qs_ensemble *ensemble, int kind, int mass, qs_channel channel) {
+    return (((int64_t)kind * ensemble->mass_count + mass) * QS_CHANNEL_COUNT + channel) *
+           ensemble->lattice[3];
 }
 
-qs_rows qs_ensemble_rows(const qs_ensemble *ensemble, int mass, qs_channel channel) {
-    const int extent = ensemble->lattice[3];
-    return (qs_rows){ensemble->correlators + (mass * QS_CHANNEL_COUNT + (int)channel) * extent,
-                     ensemble->rows, extent, row_length(ensemble)};
+static int64_t row_length(const qs_ensemble *ensemble) {
+    return place_in_row(ensemble, ensemble->kinds.count, 0, QS_PION);
+}
+
+qs_rows qs_ensemble_rows(const qs_ensemble *ensemble, int kind, int mass, qs_channel channel) {
+    return (qs_rows){ensemble->correlators + place_in_row(ensemble, kind, mass, channel),
+                     ensemble->rows, ensemble->lattice[3], row_length(ensemble)};
+}
+
+qs_noise_verdict qs_ensemble_noise(const qs_ensemble *ensemble, int kind) {
+    const qs_catalogue *catalogue = &ensemble->catalogue;
+    qs_noise_verdict worst = QS_NOISE_SOUND;
+    if (qs_catalogue_source(catalogue, ensemble->kinds.list[kind].first).type != QS_SOURCE_Z2)
+        return worst;
+    for (int i = 0; i < ensemble->count; i++)
+        if (ensemble->configurations[i].row >= 0 && catalogue->configurations[i].noise > worst)
+            worst = catalogue->configurations[i].noise;
+    return worst;
 }
 
 double qs_ensemble_indicator(const qs_ensemble *ensemble, int configuration, int which) {
@@ -44,7 +57,7 @@ double qs_ensemble_indicator(const qs_ensemble *ensemble, int configuration, int
         return NAN;
     if (which == QS_PLAQUETTE)
         return ensemble->configurations[configuration].plaquette;
-    const qs_rows pion = qs_ensemble_rows(ensemble, which, QS_PION);
+    const qs_rows pion = qs_ensemble_rows(ensemble, 0, which, QS_PION);
     const double value = pion.data[row * pion.stride + pion.width / 4];
     return value > 0 ? log(value) : (double)NAN;
 }
@@ -69,63 +82,53 @@ static qs_status exclude(qs_ensemble *ensemble, const char *pattern, qs_error *e
                    : QS_FAIL(error, QS_BAD_INPUT, "no gauge file to exclude matches '%s'", pattern);
 }
 
-/* Mesons are even about T / 2, and the axial-pseudoscalar correlator is odd. */
-static bool fold(const double *in, qs_channel channel, int extent, double *out) {
-    bool finite = true;
-    for (int t = 0; t < extent; t++) {
-        const double mirrored = t ? in[extent - t] * (channel == QS_PCAC ? -1 : 1) : in[0];
-        out[t] = channel == QS_NUCLEON ? in[t] : (in[t] + mirrored) / 2;
-        finite = finite && isfinite(out[t]);
+/* Over the kind's sources, and over t and T - t where the channel has that symmetry. Returns
+ * whether all is finite. */
+static bool average(const qs_ensemble *ensemble, const qs_correlators *result, int kind, int mass,
+                    qs_channel channel, double *out) {
+    const int extent = result->lattice[3], parity = qs_channels[channel].parity;
+    int added = 0;
+    memset(out, 0, (size_t)extent * sizeof *out);
+    for (int source = 0; source < result->source_count; source++) {
+        if (ensemble->kinds.kind_of[source] != kind ||
+            qs_channel_obstacle(&ensemble->catalogue, source, channel))
+            continue;
+        const double *in = qs_correlator(result, source, mass, channel);
+        for (int t = 0; t < extent; t++)
+            out[t] += parity && t ? (in[t] + parity * in[extent - t]) / 2 : in[t];
+        added++;
     }
+    bool finite = added > 0;
+    for (int t = 0; finite && t < extent; t++)
+        finite = isfinite(out[t] /= added);
     return finite;
 }
 
-/* Noise cancels only between a quark and an antiquark, and three quarks of one momentum are not at
- * rest. The PCAC relation holds for currents that are local. */
-static bool is_meaningful(const qs_catalogue *catalogue, int index, qs_channel channel) {
-    const qs_source source = qs_catalogue_source(catalogue, index);
-    if (channel == QS_NUCLEON)
-        return source.type != QS_SOURCE_Z2 && !source.momentum[0] && !source.momentum[1] &&
-               !source.momentum[2];
-    return channel != QS_PCAC || catalogue->sink.steps <= 0;
-}
-
-static void average_sources(const qs_catalogue *catalogue, const qs_correlators *result, int mass,
-                            qs_channel channel, double *average) {
-    const int extent = result->lattice[3];
-    int added = 0;
-    memset(average, 0, (size_t)extent * sizeof *average);
-    for (int source = 0; source < result->source_count; source++) {
-        if (!is_meaningful(catalogue, source, channel))
+/* Returns whether the pion could be kept; without it, no channel is. */
+static bool keep_channels(qs_ensemble *ensemble, int row, int kind, int mass, bool usable,
+                          const qs_correlators *result) {
+    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++) {
+        double *out = ensemble->correlators + row * row_length(ensemble) +
+                      place_in_row(ensemble, kind, mass, channel);
+        if (usable && average(ensemble, result, kind, mass, channel, out))
             continue;
-        for (int t = 0; t < extent; t++)
-            average[t] += qs_correlator(result, source, mass, channel)[t];
-        added++;
+        for (int t = 0; t < ensemble->lattice[3]; t++)
+            out[t] = NAN;
+        usable = usable && channel != QS_PION;
     }
-    for (int t = 0; t < extent; t++)
-        average[t] *= added ? 1.0 / added : (double)NAN;
+    return usable;
 }
 
 static void keep_mass(qs_ensemble *ensemble, qs_configuration *configuration, int mass,
                       const qs_correlators *result) {
     const char *status = qs_entry_text(qs_entry_mass(configuration->entry, mass), "status");
-    bool usable = !strcmp(status, "converged");
-    const int extent = ensemble->lattice[3];
-    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++) {
-        const int offset = (mass * QS_CHANNEL_COUNT + (int)channel) * extent;
-        double *out = ensemble->correlators + configuration->row * row_length(ensemble) + offset;
-        double average[QS_MAX_EXTENT];
-        average_sources(&ensemble->catalogue, result, mass, channel, average);
-        if (usable && fold(average, channel, extent, out))
-            continue;
-        for (int t = 0; t < extent; t++)
-            out[t] = NAN;
-        usable = usable && channel != QS_PION;
-    }
-    if (!usable)
+    const bool converged = !strcmp(status, "converged");
+    bool whole = true;
+    for (int kind = 0; kind < ensemble->kinds.count; kind++)
+        whole &= keep_channels(ensemble, configuration->row, kind, mass, converged, result);
+    if (!whole)
         qs_configuration_flag(configuration, "mass_failed", "kappa %.8g left out (%.40s)",
-                              ensemble->kappas[mass],
-                              strcmp(status, "converged") ? status : "correlator not finite");
+                              ensemble->kappas[mass], converged ? "correlator not finite" : status);
 }
 
 static qs_status make_room(qs_ensemble *ensemble, const qs_correlators *result, qs_error *error) {
@@ -197,11 +200,26 @@ static qs_status list_configurations(qs_ensemble *ensemble, qs_error *error) {
     return QS_OK;
 }
 
+static qs_status sort_masses(qs_ensemble *ensemble, qs_error *error) {
+    int *order = ensemble->order = calloc((size_t)ensemble->mass_count + 1, sizeof *order);
+    if (!order)
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
+    for (int mass = 0; mass < ensemble->mass_count; mass++) {
+        int i = mass;
+        for (; i > 0 && ensemble->masses[order[i - 1]] > ensemble->masses[mass]; i--)
+            order[i] = order[i - 1];
+        order[i] = mass;
+    }
+    return QS_OK;
+}
+
 qs_status qs_ensemble_load(const char *directory, int excluded_count, const char *const *excluded,
                            qs_ensemble *ensemble, qs_error *error) {
     *ensemble = (qs_ensemble){0};
     QS_TRY(qs_catalogue_read(directory, &ensemble->catalogue, error));
     QS_TRY(list_configurations(ensemble, error));
+    QS_TRY(sort_masses(ensemble, error));
+    QS_TRY(qs_source_kinds_find(&ensemble->catalogue, &ensemble->kinds, error));
     for (int i = 0; i < excluded_count; i++)
         QS_TRY(exclude(ensemble, excluded[i], error));
     for (int i = 0; i < ensemble->count; i++)
@@ -212,6 +230,8 @@ qs_status qs_ensemble_load(const char *directory, int excluded_count, const char
 
 void qs_ensemble_free(qs_ensemble *ensemble) {
     qs_catalogue_free(&ensemble->catalogue);
+    qs_source_kinds_free(&ensemble->kinds);
+    free(ensemble->order);
     free(ensemble->configurations);
     free(ensemble->correlators);
     *ensemble = (qs_ensemble){0};

@@ -2,11 +2,8 @@
 #ifndef QS_REPORT_ENSEMBLE_H
 #define QS_REPORT_ENSEMBLE_H
 
-#include "src/results/correlators.h"
-#include "src/statistics/jackknife.h"
-
-/* "pion", "rho", "nucleon", "pcac" and NULL. */
-extern const char *const qs_channel_names[];
+#include "src/report/channels.h"
+#include "src/report/kinds.h"
 
 typedef struct qs_configuration {
     const cJSON *entry; /* in the summary */
@@ -14,6 +11,7 @@ typedef struct qs_configuration {
     double plaquette;
     int row;          /* of the correlators; -1 if it is in no average */
     const char *flag; /* one word for the first thing that is amiss, or NULL */
+    bool outlier, copy;
     char remark[400]; /* all that is amiss, for the reader */
 } qs_configuration;
 
@@ -21,13 +19,15 @@ typedef struct qs_ensemble {
     qs_catalogue catalogue; /* owns the masses and kappas; its configurations are in our order */
     int mass_count;
     double *masses, *kappas;
+    int *order; /* the masses' indices, lightest first */
+    qs_source_kinds kinds;
     int count;
     qs_configuration *configurations;
     int lattice[4]; /* of the first result; x, y and z are 0 if it does not say */
     int rows;
     int unreadable; /* results that the summary names in vain */
-    /* [row][mass][channel][t]: real parts, averaged over the sources and, for mesons, over t and
-     * T - t. NaN throughout where the mass failed or the channel was not measured. */
+    /* [row][kind][mass][channel][t]: real parts, averaged over the kind's sources and, for mesons,
+     * over t and T - t. NaN throughout where the mass failed or the channel was not measured. */
     double *correlators;
 } qs_ensemble;
 
@@ -37,10 +37,13 @@ qs_status qs_ensemble_load(const char *directory, int excluded_count, const char
                            qs_ensemble *ensemble, qs_error *error);
 void qs_ensemble_free(qs_ensemble *ensemble);
 
-qs_rows qs_ensemble_rows(const qs_ensemble *ensemble, int mass, qs_channel channel);
+qs_rows qs_ensemble_rows(const qs_ensemble *ensemble, int kind, int mass, qs_channel channel);
+
+/* The worst that can be said of a kind's noise, over the configurations in the averages. */
+qs_noise_verdict qs_ensemble_noise(const qs_ensemble *ensemble, int kind);
 
 /* What shows an exceptional configuration: its plaquette or, given a mass's index, the logarithm of
- * that pion at T / 4. NaN if it is in no average. */
+ * that pion at T / 4, from the first kind of source. NaN if it is in no average. */
 enum { QS_PLAQUETTE = -1 };
 double qs_ensemble_indicator(const qs_ensemble *ensemble, int configuration, int which);
 

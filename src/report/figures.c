@@ -8,28 +8,27 @@
 
 enum { MAX_HISTORIES = 5, MAX_HISTORY_POINTS = 256 };
 
-static int series_count(const qs_spectrum *spectrum) {
-    const int count = spectrum->ensemble->mass_count;
+static int series_count(const qs_ensemble *ensemble) {
+    const int count = ensemble->mass_count;
     return count < QS_PLOT_SERIES ? count : QS_PLOT_SERIES;
 }
 
 /* Evenly spread from the lightest to the heaviest. */
-static int mass_of_series(const qs_spectrum *spectrum, int series) {
-    const int last = spectrum->ensemble->mass_count - 1;
-    return spectrum->order[series ? series * last / (series_count(spectrum) - 1) : 0];
+static int mass_of_series(const qs_ensemble *ensemble, int series) {
+    const int last = ensemble->mass_count - 1;
+    return ensemble->order[series ? series * last / (series_count(ensemble) - 1) : 0];
 }
 
-void qs_figure_legend(FILE *out, const qs_spectrum *spectrum) {
+void qs_figure_legend(FILE *out, const qs_ensemble *ensemble) {
     fputs("<p class=\"legend\">", out);
-    for (int series = 0; series < series_count(spectrum); series++) {
+    for (int series = 0; series < series_count(ensemble); series++) {
         fputs("<span>", out);
         qs_plot_key(out, series);
-        fprintf(out, "κ = %.7g</span> ",
-                spectrum->ensemble->kappas[mass_of_series(spectrum, series)]);
+        fprintf(out, "κ = %.7g</span> ", ensemble->kappas[mass_of_series(ensemble, series)]);
     }
-    if (series_count(spectrum) < spectrum->ensemble->mass_count)
-        fprintf(out, "<span>(%d of %d masses)</span>", series_count(spectrum),
-                spectrum->ensemble->mass_count);
+    if (series_count(ensemble) < ensemble->mass_count)
+        fprintf(out, "<span>(%d of %d masses)</span>", series_count(ensemble),
+                ensemble->mass_count);
     fputs("</p>\n", out);
 }
 
@@ -41,32 +40,37 @@ static void include_estimate(qs_axis *axis, qs_estimate y) {
 
 /* The scale is set by the plateau and the approach to it, not by the first slices or the noise. */
 static void include_plateau(qs_plot *plot, const qs_plateau *fit) {
-    const bool fitted = !isnan(fit->mass.value);
+    const bool fitted = !isnan(fit->mass.estimate.value);
     const int first = fitted ? (fit->window.first + 1) / 2 : 0;
-    for (int t = first; t < fit->length && (!fitted || t < fit->window.last); t++) {
+    for (int t = first; t < fit->length && t < fit->resolved && (!fitted || t < fit->window.last);
+         t++) {
         const qs_estimate y = fit->effective[t];
         if (!(y.error > fabs(y.value) / 5))
             include_estimate(&plot->y, y);
     }
-    include_estimate(&plot->y, fit->mass);
+    include_estimate(&plot->y, fit->mass.estimate);
     qs_axis_include(&plot->x, 0);
     qs_axis_include(&plot->x, fit->length - 0.5);
 }
 
 void qs_figure_effective_mass(FILE *out, const qs_spectrum *spectrum, qs_channel channel) {
-    static const char *const titles[] = {"Pion", "Rho", "Nucleon", "PCAC quark mass"};
-    qs_plot plot = {out, titles[channel], {.label = "t / a", .whole = true}, {.label = "a m(t)"}};
-    const int count = series_count(spectrum);
+    const qs_ensemble *ensemble = spectrum->ensemble;
+    const bool moves = qs_channel_moves(&ensemble->catalogue, channel);
+    char title[80];
+    snprintf(title, sizeof title, "%s%s", qs_channels[channel].title, moves ? " energy" : "");
+    qs_plot plot = {
+        out, title, {.label = "t / a", .whole = true}, {.label = moves ? "a E(t)" : "a m(t)"}};
+    const int count = series_count(ensemble);
     for (int series = 0; series < count; series++)
-        include_plateau(&plot, &spectrum->fits[mass_of_series(spectrum, series)][channel]);
+        include_plateau(&plot, &spectrum->fits[mass_of_series(ensemble, series)][channel]);
     qs_plot_begin(&plot);
     for (int series = 0; series < count; series++) {
-        const qs_plateau *fit = &spectrum->fits[mass_of_series(spectrum, series)][channel];
+        const qs_plateau *fit = &spectrum->fits[mass_of_series(ensemble, series)][channel];
         /* Series stand a little apart, so that their error bars do not hide each other. */
         const double shift = (channel == QS_PCAC ? 0 : 0.5) +
                              (series - (count - 1) / 2.0) * fmin(fit->length / 200.0, 0.4 / count);
-        qs_plot_band(&plot, series, fit->window.first, fit->window.last, fit->mass);
-        for (int t = 0; t < fit->length; t++)
+        qs_plot_band(&plot, series, fit->window.first, fit->window.last, fit->mass.estimate);
+        for (int t = 0; t < fit->length && t < fit->resolved; t++)
             qs_plot_point(&plot, series, t + shift, fit->effective[t]);
     }
     qs_plot_end(&plot);
@@ -74,27 +78,30 @@ void qs_figure_effective_mass(FILE *out, const qs_spectrum *spectrum, qs_channel
 
 /* A mass five times as far from the root as the line's heaviest would squeeze the rest together. */
 static bool is_in_view(const qs_chiral_line *line, double kappa) {
-    const double root = 1 / line->kappa.value;
+    const double root = 1 / line->kappa.estimate.value;
     return !(1 / kappa - root > 5 * fabs(1 / line->least_kappa - root));
 }
 
-void qs_figure_chiral(FILE *out, const qs_spectrum *spectrum, qs_channel channel) {
+void qs_figure_chiral(FILE *out, const qs_spectrum *spectrum, const qs_chiral_line *line) {
     const qs_ensemble *ensemble = spectrum->ensemble;
-    const qs_chiral_line *line = channel == QS_PION ? &spectrum->from_pion : &spectrum->from_pcac;
-    const bool fitted = !isnan(line->kappa.value);
+    const qs_channel channel = line->channel;
+    const bool fitted = !isnan(line->kappa.estimate.value);
     char title[160];
-    snprintf(title, sizeof title, "%s: %s%s", channel == QS_PION ? "Pion" : "PCAC quark mass",
+    snprintf(title, sizeof title, "%s: %s%s%s", qs_channels[channel].title,
              fitted ? "κ<sub>c</sub> = " : "no line",
-             fitted ? qs_label_estimate(line->kappa).text : "");
+             fitted ? qs_label_estimate(line->kappa.estimate).text : "",
+             fitted && line->kappa.verdict != QS_VERDICT_OK
+                 ? " <span class=\"doubt\">(in doubt)</span>"
+                 : "");
     qs_plot plot = {
         out, title, {.label = "1 / κ"}, {.label = channel == QS_PION ? "(a m)²" : "a m"}};
-    const double root = 1 / line->kappa.value, end = 1 / line->least_kappa;
+    const double root = 1 / line->kappa.estimate.value, end = 1 / line->least_kappa;
     for (int mass = 0; mass < ensemble->mass_count; mass++)
-        if (spectrum->fits[mass][channel].by_bin && is_in_view(line, ensemble->kappas[mass])) {
+        if (spectrum->fits[mass][channel].fluctuation && is_in_view(line, ensemble->kappas[mass])) {
             qs_axis_include(&plot.x, 1 / ensemble->kappas[mass]);
-            include_estimate(&plot.y, qs_spectrum_chiral_point(spectrum, mass, channel));
+            include_estimate(&plot.y, qs_chiral_point(spectrum, mass, channel));
         }
-    const qs_estimate zero = {root, line->kappa.error * root * root};
+    const qs_estimate zero = {root, line->kappa.estimate.error * root * root};
     include_estimate(&plot.x, zero);
     qs_axis_include(&plot.y, 0);
     qs_plot_begin(&plot);
@@ -107,17 +114,15 @@ void qs_figure_chiral(FILE *out, const qs_spectrum *spectrum, qs_channel channel
     qs_plot_point(&plot, QS_PLOT_ALERT, root, (qs_estimate){0, NAN});
     for (int mass = 0; mass < ensemble->mass_count; mass++)
         qs_plot_point(&plot, ensemble->kappas[mass] < line->least_kappa ? QS_PLOT_NEUTRAL : 0,
-                      1 / ensemble->kappas[mass],
-                      qs_spectrum_chiral_point(spectrum, mass, channel));
+                      1 / ensemble->kappas[mass], qs_chiral_point(spectrum, mass, channel));
     qs_plot_end(&plot);
 }
 
 /* Fits the axes to the mass's first few histories or, with `draw`, draws them. */
-static void trace_histories(qs_plot *plot, const qs_spectrum *spectrum, int series, bool draw) {
-    const qs_ensemble *ensemble = spectrum->ensemble;
+static void trace_histories(qs_plot *plot, const qs_ensemble *ensemble, int series, bool draw) {
     for (int i = 0, traced = 0; i < ensemble->count && traced < MAX_HISTORIES; i++) {
         const cJSON *record =
-            qs_entry_mass(ensemble->configurations[i].entry, mass_of_series(spectrum, series));
+            qs_entry_mass(ensemble->configurations[i].entry, mass_of_series(ensemble, series));
         double x[MAX_HISTORY_POINTS], y[MAX_HISTORY_POINTS];
         int count = 0;
         for (const cJSON *pair = cJSON_GetArrayItem(qs_entry_list(record, "history"), 0);
@@ -133,17 +138,17 @@ static void trace_histories(qs_plot *plot, const qs_spectrum *spectrum, int seri
     }
 }
 
-void qs_figure_convergence(FILE *out, const qs_spectrum *spectrum) {
+void qs_figure_convergence(FILE *out, const qs_ensemble *ensemble) {
     qs_plot plot = {out,
                     "Convergence on the first configurations",
                     {.label = "iterations that the mass led", .whole = true},
                     {.label = "estimated residual", .powers = true}};
     qs_axis_include(&plot.x, 0);
-    for (int series = 0; series < series_count(spectrum); series++)
-        trace_histories(&plot, spectrum, series, false);
+    for (int series = 0; series < series_count(ensemble); series++)
+        trace_histories(&plot, ensemble, series, false);
     qs_plot_begin(&plot);
-    for (int series = 0; series < series_count(spectrum); series++)
-        trace_histories(&plot, spectrum, series, true);
+    for (int series = 0; series < series_count(ensemble); series++)
+        trace_histories(&plot, ensemble, series, true);
     qs_plot_end(&plot);
 }
 
@@ -166,8 +171,7 @@ qs_cost qs_cost_of(const qs_ensemble *ensemble, int mass) {
     return cost;
 }
 
-void qs_figure_cost(FILE *out, const qs_spectrum *spectrum) {
-    const qs_ensemble *ensemble = spectrum->ensemble;
+void qs_figure_cost(FILE *out, const qs_ensemble *ensemble) {
     qs_plot plot = {
         out, "Cost by mass", {.label = "bare mass"}, {.label = "mean iterations, all columns"}};
     qs_axis_include(&plot.y, 0);
@@ -178,8 +182,8 @@ void qs_figure_cost(FILE *out, const qs_spectrum *spectrum) {
     qs_plot_begin(&plot);
     for (int mass = 0; mass < ensemble->mass_count; mass++) {
         int series = QS_PLOT_NEUTRAL;
-        for (int i = 0; i < series_count(spectrum); i++)
-            series = mass_of_series(spectrum, i) == mass ? i : series;
+        for (int i = 0; i < series_count(ensemble); i++)
+            series = mass_of_series(ensemble, i) == mass ? i : series;
         const double x = ensemble->masses[mass], y = qs_cost_of(ensemble, mass).iterations;
         qs_plot_segment(&plot, series, (double[]){x, 0}, (double[]){x, y}, false);
         qs_plot_point(&plot, series, x, (qs_estimate){y, NAN});
@@ -187,9 +191,9 @@ void qs_figure_cost(FILE *out, const qs_spectrum *spectrum) {
     qs_plot_end(&plot);
 }
 
-void qs_figure_sequence(FILE *out, const qs_spectrum *spectrum, bool pion) {
-    const qs_ensemble *ensemble = spectrum->ensemble;
-    const int which = pion ? spectrum->order[0] : QS_PLAQUETTE;
+void qs_figure_sequence(FILE *out, const qs_analysis *analysis, bool pion) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    const int which = pion ? ensemble->order[0] : QS_PLAQUETTE;
     qs_plot plot = {out,
                     pion ? "Lightest pion at t = T/4" : "Plaquette",
                     {.label = "configuration", .whole = true},
@@ -200,7 +204,7 @@ void qs_figure_sequence(FILE *out, const qs_spectrum *spectrum, bool pion) {
     }
     qs_plot_begin(&plot);
     if (!pion)
-        qs_plot_band(&plot, 0, plot.x.low, plot.x.high, spectrum->plaquette);
+        qs_plot_band(&plot, 0, plot.x.low, plot.x.high, analysis->plaquette.estimate);
     for (int i = 0; i < ensemble->count; i++)
         qs_plot_point(&plot, ensemble->configurations[i].flag ? QS_PLOT_ALERT : QS_PLOT_NEUTRAL,
                       i + 1, (qs_estimate){qs_ensemble_indicator(ensemble, i, which), NAN});

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "src/report/spectrum.h"
+#include "src/report/analysis.h"
 
 /* One mass's solves, over the configurations that have a record of them. */
 typedef struct qs_cost {
@@ -15,13 +15,12 @@ typedef struct qs_cost {
 
 qs_cost qs_cost_of(const qs_ensemble *ensemble, int mass);
 
-void qs_figure_legend(FILE *out, const qs_spectrum *spectrum);
+void qs_figure_legend(FILE *out, const qs_ensemble *ensemble);
 void qs_figure_effective_mass(FILE *out, const qs_spectrum *spectrum, qs_channel channel);
-/* QS_PION or QS_PCAC against 1 / kappa. */
-void qs_figure_chiral(FILE *out, const qs_spectrum *spectrum, qs_channel channel);
-void qs_figure_convergence(FILE *out, const qs_spectrum *spectrum);
-void qs_figure_cost(FILE *out, const qs_spectrum *spectrum);
+void qs_figure_chiral(FILE *out, const qs_spectrum *spectrum, const qs_chiral_line *line);
+void qs_figure_convergence(FILE *out, const qs_ensemble *ensemble);
+void qs_figure_cost(FILE *out, const qs_ensemble *ensemble);
 /* By configuration: the lightest pion's size, or the plaquette. */
-void qs_figure_sequence(FILE *out, const qs_spectrum *spectrum, bool pion);
+void qs_figure_sequence(FILE *out, const qs_analysis *analysis, bool pion);
 
 #endif

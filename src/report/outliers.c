@@ -36,6 +36,7 @@ static void flag_far_values(qs_ensemble *ensemble, int which, double *work) {
         qs_configuration *configuration = &ensemble->configurations[i];
         if (!(fabs(value - centre) > bar))
             continue;
+        configuration->outlier = true;
         if (which == QS_PLAQUETTE)
             qs_configuration_flag(configuration, "outlier",
                                   "plaquette %.6f where the median is %.6f", value, centre);
@@ -66,9 +67,11 @@ static void flag_copies(qs_ensemble *ensemble, marked *marks) {
     }
     qsort(marks, count, sizeof *marks, compare_marks);
     for (size_t i = 1; i < count; i++)
-        if (!strcmp(marks[i - 1].fingerprint, marks[i].fingerprint))
+        if (!strcmp(marks[i - 1].fingerprint, marks[i].fingerprint)) {
+            all[marks[i].index].copy = true;
             qs_configuration_flag(&all[marks[i].index], "duplicate", "the same gauge field as %s",
                                   all[marks[i - 1].index].file);
+        }
 }
 
 qs_status qs_ensemble_flag_outliers(qs_ensemble *ensemble, qs_error *error) {

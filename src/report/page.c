@@ -1,10 +1,9 @@
-/* report.html: its style, tables and the order of its parts. It has no script and loads nothing. */
+#include "src/report/page.h"
+
 #include <math.h>
 #include <string.h>
 
 #include "src/report/figures.h"
-#include "src/report/notes.h"
-#include "src/report/report.h"
 #include "src/report/text.h"
 
 static const char head[] =
@@ -20,7 +19,7 @@ static const char head[] =
     "h2{font-size:20px;margin:36px 0 4px;padding-top:14px;border-top:1px solid #d8dee6}\n"
     "p{margin:6px 0 12px}a{color:#0072b2}\n"
     ".quiet,small,dt{color:#5a6675}small{display:block;font-size:12px}\n"
-    ".note{background:#fff7e6;border-left:4px solid #e08a00;padding:6px 12px;margin:8px 0}\n"
+    ".notes{background:#fff7e6;border-left:4px solid #e08a00;padding:6px 12px 6px 30px}\n"
     "dl{display:flex;flex-wrap:wrap;gap:12px;margin:16px 0}\n"
     "dl div{flex:1 1 170px;background:#f2f5f9;border-radius:8px;padding:10px 16px}\n"
     "dt{font-size:13px}dd{margin:0;font-size:23px;font-weight:600}dd small{font-weight:400}\n"
@@ -28,7 +27,7 @@ static const char head[] =
     "table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}\n"
     "th,td{text-align:left;vertical-align:top;padding:5px 12px;border-bottom:1px solid #e6eaf0}\n"
     "th{background:#f2f5f9}td.text{overflow-wrap:anywhere;min-width:12em}\n"
-    ".bad{color:#b81625}.doubt{color:#9a5b00}summary{cursor:pointer}\n"
+    ".good{color:#00704f}.bad{color:#b81625}.doubt{color:#9a5b00}summary{cursor:pointer}\n"
     ".figures{display:grid;gap:12px 24px;"
     "grid-template-columns:repeat(auto-fit,minmax(min(420px,100%),1fr))}\n"
     "figure{margin:0;break-inside:avoid}figcaption{font-weight:600;margin-left:13%}\n"
@@ -39,32 +38,90 @@ static const char head[] =
     ".key{width:13px;height:13px;margin-right:5px;vertical-align:-1px}\n"
     "</style></head><body>\n<h1>Hadron spectrum</h1>\n";
 
-static const char *const verdicts[] = {[QS_VERDICT_NO_DATA] = "no data",
-                                       [QS_VERDICT_NO_SIGNAL] = "no signal",
-                                       [QS_VERDICT_FIT_FAILED] = "fit failed",
-                                       [QS_VERDICT_NO_PLATEAU] = "no plateau"};
+static void write_description(FILE *out, const qs_ensemble *ensemble) {
+    const qs_catalogue *catalogue = &ensemble->catalogue;
+    const int *lattice = ensemble->lattice;
+    fputs("<p class=\"quiet\">", out);
+    if (lattice[0])
+        fprintf(out, "%d × %d × %d × %d lattice · ", lattice[0], lattice[1], lattice[2],
+                lattice[3]);
+    if (isfinite(catalogue->csw))
+        fprintf(out,
+                catalogue->csw == 0 ? "Wilson quarks · " : "clover quarks, c<sub>sw</sub> = %g · ",
+                catalogue->csw);
+    if (catalogue->sink.steps > 0)
+        fputs("smeared sink · ", out);
+    fputs("masses in lattice units</p>\n", out);
+}
 
-static void write_critical_kappa(FILE *out, const char *origin, const qs_chiral_line *line) {
-    fprintf(out, "<div><dt>Critical kappa from the %s</dt><dd>%s", origin,
-            qs_label_estimate(line->kappa).text);
-    if (line->verdict == QS_VERDICT_NO_DATA)
-        fputs("<small>needs fits at two masses</small>", out);
-    else if (line->verdict == QS_VERDICT_OK)
-        fprintf(out, "<small>a line through %d masses</small>", line->count);
+static void write_verdict(FILE *out, const qs_finding *finding) {
+    const qs_verdict verdict = finding->verdict;
+    fprintf(out, "<span class=\"%s\" title=\"%s\">",
+            verdict == QS_VERDICT_OK         ? "good"
+            : verdict == QS_VERDICT_NO_DATA  ? "quiet"
+            : isnan(finding->estimate.value) ? "bad"
+                                             : "doubt",
+            qs_verdict_meaning(verdict));
+    for (const char *letter = qs_verdict_name(verdict); *letter; letter++)
+        fputc(*letter == '_' ? ' ' : *letter, out);
+    fputs("</span>", out);
+}
+
+/* What follows the number and its verdict. */
+static void write_quality(FILE *out, const qs_finding *finding) {
+    const qs_goodness *test = &finding->goodness;
+    if (!isnan(test->p))
+        fprintf(out, "<small>%s χ² %s / %s, p = %s</small>",
+                test->correlated ? "correlated" : "uncorrelated",
+                qs_label_number(test->chi2, 2).text, qs_label_number(test->expected, 2).text,
+                qs_label_chance(test->p).text);
+}
+
+static void write_tau(FILE *out, const qs_finding *finding) {
+    if (!isnan(finding->tau.value))
+        fprintf(out, ", τ<sub>int</sub> = %s", qs_label_estimate(finding->tau).text);
+}
+
+static void write_critical_kappa(FILE *out, const qs_chiral_line *line) {
+    fprintf(out, "<div><dt>Critical kappa from the %s</dt><dd>%s<small>",
+            line->channel == QS_PION ? "pion" : "PCAC mass",
+            qs_label_estimate(line->kappa.estimate).text);
+    write_verdict(out, &line->kappa);
+    if (line->count)
+        fprintf(out, ": a line through %d masses</small>", line->count);
     else
-        fprintf(out, "<small class=\"doubt\">%s</small>", verdicts[line->verdict]);
+        fputs(": needs fits at two masses</small>", out);
+    write_quality(out, &line->kappa);
     fputs("</dd></div>\n", out);
 }
 
-static void write_headline(FILE *out, const qs_spectrum *spectrum) {
+/* With several kinds of source, each has its critical kappas in its own part. */
+static void write_headline(FILE *out, const qs_analysis *analysis) {
     fprintf(out,
             "<dl><div><dt>Configurations</dt><dd>%d<small>of %d in the run</small></dd></div>\n"
-            "<div><dt>Plaquette</dt><dd>%s</dd></div>\n",
-            spectrum->ensemble->rows, spectrum->ensemble->count,
-            qs_label_estimate(spectrum->plaquette).text);
-    write_critical_kappa(out, "pion", &spectrum->from_pion);
-    write_critical_kappa(out, "PCAC mass", &spectrum->from_pcac);
+            "<div><dt>Plaquette</dt><dd>%s<small>",
+            analysis->ensemble->rows, analysis->ensemble->count,
+            qs_label_estimate(analysis->plaquette.estimate).text);
+    write_verdict(out, &analysis->plaquette);
+    write_tau(out, &analysis->plaquette);
+    fputs("</small></dd></div>\n", out);
+    if (analysis->ensemble->kinds.count == 1) {
+        write_critical_kappa(out, &analysis->by_kind->from_pion);
+        write_critical_kappa(out, &analysis->by_kind->from_pcac);
+    }
     fputs("</dl>\n", out);
+}
+
+static void write_caveats(FILE *out, const qs_caveats *caveats) {
+    if (!caveats->count)
+        return;
+    fputs("<ul class=\"notes\">\n", out);
+    for (int i = 0; i < caveats->count; i++) {
+        fputs("<li>", out);
+        qs_write_html(out, caveats->list[i].text);
+        fputs("</li>\n", out);
+    }
+    fputs("</ul>\n", out);
 }
 
 /* `titles` are separated by "<th>". */
@@ -77,36 +134,47 @@ static void end_table(FILE *out) {
 }
 
 static void write_fit(FILE *out, const qs_plateau *fit) {
-    if (isnan(fit->mass.value))
-        fprintf(out, "<td><span class=\"%s\">%s</span>",
-                fit->verdict == QS_VERDICT_NO_DATA ? "quiet" : "bad", verdicts[fit->verdict]);
-    else
-        fprintf(out, "<td>%s", qs_label_estimate(fit->mass).text);
+    const qs_finding *mass = &fit->mass;
+    fprintf(out, "<td>%s ",
+            isnan(mass->estimate.value) ? "" : qs_label_estimate(mass->estimate).text);
+    write_verdict(out, mass);
     if (!fit->window.last)
         return;
     fprintf(out, "<small>t = %d–%d", fit->window.first, fit->window.last);
-    if (fit->verdict == QS_VERDICT_NO_PLATEAU)
-        fprintf(out, ", <span class=\"doubt\">%s</span>", verdicts[fit->verdict]);
-    else if (!isnan(fit->chi2_per_dof))
-        fprintf(out, ", χ²/dof %.2f", fit->chi2_per_dof);
+    write_tau(out, mass);
     fputs("</small>", out);
+    write_quality(out, mass);
 }
 
-static void write_masses(FILE *out, const qs_spectrum *spectrum) {
+static void write_heading(FILE *out, const char *title, const qs_spectrum *spectrum) {
+    const qs_source_kind *kind = &spectrum->ensemble->kinds.list[spectrum->kind];
+    fprintf(out, "<h2>%s%s", title, *kind->name ? ": " : "");
+    qs_write_html(out, kind->name);
+    fprintf(out, "%s</h2>\n", *kind->name ? " source" : "");
+}
+
+static void write_masses(FILE *out, const qs_spectrum *spectrum, int bin_size) {
     const qs_ensemble *ensemble = spectrum->ensemble;
-    fputs(
-        "<h2>Fitted masses</h2>\n<p class=\"quiet\">A cosh for the mesons, an exponential for the "
-        "nucleon and a constant for the bare PCAC mass, without correlations in χ². ",
-        out);
-    if (ensemble->rows > 1)
-        fprintf(out, "Jackknife errors in bins of %d are statistical only. ",
-                spectrum->analysis.bin_size);
-    fputs("<code>--window</code> sets the time slices.</p>\n", out);
-    begin_table(out, "κ<th>bare mass<th>configurations<th>pion<th>rho<th>nucleon<th>PCAC mass");
+    const int sources = ensemble->kinds.list[spectrum->kind].count;
+    write_heading(out, "Fitted masses", spectrum);
+    fputs("<p class=\"quiet\">", out);
+    if (sources > 1)
+        fprintf(out, "%d sources averaged. ", sources);
+    fputs("A cosh for the mesons, an exponential for the nucleon and a constant for the bare PCAC "
+          "mass. Each χ² stands over its expected value. Errors are statistical, by the Γ method",
+          out);
+    if (bin_size > 1)
+        fprintf(out, " on bins of %d", bin_size);
+    fputs(". <code>--window</code> sets the time slices.</p>\n", out);
+    char titles[200];
+    snprintf(titles, sizeof titles,
+             "κ<th>bare mass<th>configurations<th>pion<th>rho<th>%s<th>PCAC mass",
+             qs_channel_label_of(&ensemble->catalogue, QS_NUCLEON).text);
+    begin_table(out, titles);
     for (int i = 0; i < ensemble->mass_count; i++) {
-        const int mass = spectrum->order[i];
+        const int mass = ensemble->order[i];
         fprintf(out, "<tr><td>%.7g<td>%.6g<td>%d", ensemble->kappas[mass], ensemble->masses[mass],
-                spectrum->fits[mass][QS_PION].configurations);
+                spectrum->fits[mass][QS_PION].mass.configurations);
         for (int channel = 0; channel < QS_CHANNEL_COUNT; channel++)
             write_fit(out, &spectrum->fits[mass][channel]);
         fputs("</tr>\n", out);
@@ -114,40 +182,51 @@ static void write_masses(FILE *out, const qs_spectrum *spectrum) {
     end_table(out);
 }
 
-static void write_mass_figures(FILE *out, const qs_spectrum *spectrum) {
-    fputs("<h2>Effective masses</h2>\n<p class=\"quiet\">Each band is a fitted mass over its "
-          "window. A hadron's point stands between the two time slices that give it.</p>\n",
+static void write_effective_masses(FILE *out, const qs_spectrum *spectrum) {
+    write_heading(out, "Effective masses", spectrum);
+    fputs("<p class=\"quiet\">Each band is a fitted mass over its window. A hadron's point stands "
+          "between the two time slices that give it.</p>\n",
           out);
-    qs_figure_legend(out, spectrum);
+    qs_figure_legend(out, spectrum->ensemble);
     fputs("<div class=\"figures\">\n", out);
     for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
         qs_figure_effective_mass(out, spectrum, channel);
-    fputs("</div>\n<h2>Critical kappa</h2>\n<p class=\"quiet\">A straight line through the blue "
-          "points meets zero at the red one. <code>--lightest</code> sets how many it takes.</p>\n"
-          "<div class=\"figures\">\n",
-          out);
-    qs_figure_chiral(out, spectrum, QS_PION);
-    qs_figure_chiral(out, spectrum, QS_PCAC);
     fputs("</div>\n", out);
 }
 
-static void write_solver(FILE *out, const qs_spectrum *spectrum) {
-    const qs_ensemble *ensemble = spectrum->ensemble;
+static void write_chiral_lines(FILE *out, const qs_kind_analysis *part) {
+    write_heading(out, "Critical kappa", &part->spectrum);
+    fputs("<p class=\"quiet\">A straight line through the blue points meets zero at the red one. "
+          "<code>--lightest</code> sets how many it takes.</p>\n",
+          out);
+    if (part->spectrum.ensemble->kinds.count > 1) {
+        fputs("<dl>", out);
+        write_critical_kappa(out, &part->from_pion);
+        write_critical_kappa(out, &part->from_pcac);
+        fputs("</dl>\n", out);
+    }
+    fputs("<div class=\"figures\">\n", out);
+    qs_figure_chiral(out, &part->spectrum, &part->from_pion);
+    qs_figure_chiral(out, &part->spectrum, &part->from_pcac);
+    fputs("</div>\n", out);
+}
+
+static void write_solver(FILE *out, const qs_ensemble *ensemble) {
     fputs(
         "<h2>Solver</h2>\n<p class=\"quiet\">A shifted method books an iteration to the mass that "
         "leads it, so the others may start close to their solutions.</p>\n",
         out);
-    qs_figure_legend(out, spectrum);
+    qs_figure_legend(out, ensemble);
     fputs("<div class=\"figures\">\n", out);
-    qs_figure_convergence(out, spectrum);
-    qs_figure_cost(out, spectrum);
+    qs_figure_convergence(out, ensemble);
+    qs_figure_cost(out, ensemble);
     fputs("</div>\n", out);
     begin_table(out, "κ<th>converged<th>failed<th>mean iterations<th>mean seconds<th>largest true "
                      "residual");
     for (int i = 0; i < ensemble->mass_count; i++) {
-        const qs_cost cost = qs_cost_of(ensemble, spectrum->order[i]);
+        const qs_cost cost = qs_cost_of(ensemble, ensemble->order[i]);
         fprintf(out, "<tr><td>%.7g<td>%d<td%s>%d<td>%s<td>%s<td>%s</tr>\n",
-                ensemble->kappas[spectrum->order[i]], cost.solved,
+                ensemble->kappas[ensemble->order[i]], cost.solved,
                 cost.failed ? " class=\"bad\"" : "", cost.failed,
                 qs_label_number(cost.iterations, 4).text, qs_label_number(cost.seconds, 3).text,
                 qs_label_number(cost.residual, 2).text);
@@ -183,31 +262,34 @@ static void write_configuration_table(FILE *out, const qs_ensemble *ensemble, bo
         end_table(out);
 }
 
-static void write_configurations(FILE *out, const qs_spectrum *spectrum) {
+static void write_configurations(FILE *out, const qs_analysis *analysis) {
     fputs("<h2 id=\"configurations\">Configurations</h2>\n<p class=\"quiet\">Flagged ones are red. "
           "Dropping a true fluctuation biases the means, so only <code>--exclude</code> removes a "
           "good result.</p>\n<div class=\"figures\">\n",
           out);
-    qs_figure_sequence(out, spectrum, false);
-    qs_figure_sequence(out, spectrum, true);
+    qs_figure_sequence(out, analysis, false);
+    qs_figure_sequence(out, analysis, true);
     fputs("</div>\n", out);
-    write_configuration_table(out, spectrum->ensemble, true);
+    write_configuration_table(out, analysis->ensemble, true);
     fputs("<details><summary>Configurations without a flag</summary>\n", out);
-    write_configuration_table(out, spectrum->ensemble, false);
+    write_configuration_table(out, analysis->ensemble, false);
     fputs("</details>\n", out);
 }
 
-void qs_report_page(FILE *out, const qs_spectrum *spectrum) {
+void qs_page_write(FILE *out, const qs_analysis *analysis, const qs_caveats *caveats) {
+    const qs_ensemble *ensemble = analysis->ensemble;
     fputs(head, out);
-    qs_page_description(out, spectrum->ensemble);
-    write_headline(out, spectrum);
-    qs_page_notes(out, spectrum);
-    if (spectrum->ensemble->rows) {
-        write_masses(out, spectrum);
-        write_mass_figures(out, spectrum);
+    write_description(out, ensemble);
+    write_headline(out, analysis);
+    write_caveats(out, caveats);
+    for (int kind = 0; ensemble->rows && kind < ensemble->kinds.count; kind++) {
+        const qs_kind_analysis *part = &analysis->by_kind[kind];
+        write_masses(out, &part->spectrum, analysis->options.bin_size);
+        write_effective_masses(out, &part->spectrum);
+        write_chiral_lines(out, part);
     }
-    write_solver(out, spectrum);
-    write_configurations(out, spectrum);
+    write_solver(out, ensemble);
+    write_configurations(out, analysis);
     fputs("<p><small>quarkshift " QS_VERSION ". The masses are also in spectrum.csv.</small></p>\n"
           "</body></html>\n",
           out);

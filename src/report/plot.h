@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "src/statistics/jackknife.h"
+#include "src/statistics/estimate.h"
 
 /* Series 0 to QS_PLOT_SERIES - 1 have colours of their own, and differ in their markers too. */
 enum { QS_PLOT_SERIES = 10, QS_PLOT_NEUTRAL = QS_PLOT_SERIES, QS_PLOT_ALERT };

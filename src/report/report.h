@@ -1,15 +1,28 @@
-/* The report's two files; docs/report.md describes them. */
+/* A report on a results folder; docs/report.md describes it. */
 #ifndef QS_REPORT_REPORT_H
 #define QS_REPORT_REPORT_H
 
-#include <stdio.h>
+#include "src/report/caveats.h"
 
-#include "src/report/spectrum.h"
+typedef struct qs_report_request {
+    const char *directory;
+    qs_analysis_options options;
+    int excluded_count;
+    const char **excluded; /* patterns of gauge files */
+} qs_report_request;
 
-/* Writes spectrum.csv and report.html, each whole or not at all. */
-qs_status qs_report_save(const qs_spectrum *spectrum, const char *directory, qs_error *error);
+/* Its parts point to one another, so it may not be copied. */
+typedef struct qs_report {
+    qs_ensemble ensemble;
+    qs_analysis analysis;
+    qs_caveats caveats;
+} qs_report;
 
-void qs_report_csv(FILE *out, const qs_spectrum *spectrum);
-void qs_report_page(FILE *out, const qs_spectrum *spectrum);
+/* Call qs_report_free even if this fails. */
+qs_status qs_report_make(qs_report *report, const qs_report_request *request, qs_error *error);
+void qs_report_free(qs_report *report);
+
+/* Writes spectrum.csv and report.html into the folder, each whole or not at all. */
+qs_status qs_report_save(const qs_report *report, qs_error *error);
 
 #endif

@@ -11,6 +11,10 @@ qs_label qs_label_number(double value, int digits) {
     return label;
 }
 
+qs_label qs_label_chance(double p) {
+    return qs_label_number(p, p < 1e-4 ? 1 : 2);
+}
+
 qs_label qs_label_estimate(qs_estimate estimate) {
     if (isnan(estimate.error) || !(fabs(estimate.value) < 1e9 && estimate.error < 1e9))
         return qs_label_number(estimate.value, 6);

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "src/statistics/jackknife.h"
+#include "src/statistics/estimate.h"
 
 typedef struct qs_label {
     char text[48];
@@ -14,6 +14,8 @@ typedef struct qs_label {
 qs_label qs_label_estimate(qs_estimate estimate);
 /* To so many significant digits, or "-". */
 qs_label qs_label_number(double value, int digits);
+/* A p-value: "0.37", "0.0031" or "2e-09". */
+qs_label qs_label_chance(double p);
 
 /* These write control characters, and bytes that are not UTF-8, as U+FFFD. */
 void qs_write_plain(FILE *out, const char *text);

@@ -1,42 +1,34 @@
-/* A mass from an ensemble's correlators: effective masses, the fit window and the fit. */
+/* A mass from an ensemble's correlator: effective masses, the window, the fit and its verdict. */
 #ifndef QS_STATISTICS_PLATEAU_H
 #define QS_STATISTICS_PLATEAU_H
 
-#include <stdbool.h>
+#include "src/statistics/verdict.h"
 
-#include "src/statistics/fit.h"
-#include "src/statistics/jackknife.h"
-
+/* A cosh is even about half the series' length. */
 typedef enum qs_shape { QS_SHAPE_COSH, QS_SHAPE_EXPONENTIAL, QS_SHAPE_CONSTANT } qs_shape;
 
-typedef enum qs_verdict {
-    QS_VERDICT_NO_DATA,
-    QS_VERDICT_NO_SIGNAL, /* fewer than two time slices stand out from the noise */
-    QS_VERDICT_FIT_FAILED,
-    /* These have a mass. */
-    QS_VERDICT_NO_PLATEAU, /* it still drifts in the last window there is */
-    QS_VERDICT_OK
-} qs_verdict;
-
-/* One word, such as "no_signal". */
-const char *qs_verdict_name(qs_verdict verdict);
+typedef struct qs_plateau_task {
+    qs_shape shape;
+    int reach;           /* the last slice to give an effective value from */
+    qs_window usable;    /* where the shape can hold: clear of the source, walls and other states */
+    int unresolved_from; /* slices from here on are not to be trusted */
+    qs_window window;    /* within the reach; if there is none, it is chosen among the usable */
+    int earliest;        /* a chosen window starts no sooner, if it can help it */
+} qs_plateau_task;
 
 typedef struct qs_plateau {
-    qs_verdict verdict;
-    int configurations;
-    qs_estimate mass;
+    qs_finding mass;
+    double *fluctuation; /* [row], of the mass; NULL if there is none */
     qs_window window;    /* all zero if there was none to try */
-    double chi2_per_dof; /* NaN without errors or without a spare point */
+    double excited;      /* how far the excited state is thought to move the mass, or NaN */
     int length;
-    qs_estimate *effective; /* [t < length]: as far as the middle of the time extent */
-    int bins;
-    double *by_bin; /* the mass from all bins, then without each; NULL if there is none */
+    int resolved;           /* effective values from here on need an unresolved slice */
+    qs_estimate *effective; /* [t < length] */
 } qs_plateau;
 
-/* The samples span the time extent, and those of a cosh are symmetric. An empty `window` of a cosh
- * or an exponential is chosen, and ends before `horizon`. Call qs_plateau_free even on failure. */
-qs_status qs_plateau_fit(qs_plateau *plateau, const qs_jackknife *correlator, qs_shape shape,
-                         qs_window window, int horizon, qs_error *error);
+/* Data that do not fluctuate get no errors. Call qs_plateau_free even if this fails. */
+qs_status qs_plateau_fit(qs_plateau *plateau, const qs_series *data, const qs_plateau_task *task,
+                         qs_error *error);
 void qs_plateau_free(qs_plateau *plateau);
 
 #endif

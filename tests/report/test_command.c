@@ -1,36 +1,17 @@
 /* quarkshift report, on folders of known content. */
 #include <math.h>
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "tests/support/csv.h"
 #include "tests/support/harness.h"
 #include "tests/support/program.h"
 #include "tests/support/synthetic.h"
 
-enum { VALUE = 3, ERROR, T_MIN, T_MAX, CHI2, CONFIGURATIONS };
-
-static char *csv_of(const char *folder) {
-    return read_file(text("%s/spectrum.csv", folder), NULL);
-}
-
-static char *page_of(const char *folder) {
-    return read_file(text("%s/report.html", folder), NULL);
-}
-
-/* Of the first row that starts so; NaN if the cell is empty. */
-static double cell(const char *folder, const char *start, int column) {
-    const char *at = strstr(csv_of(folder), text("\n%s,", start));
-    ck_assert_msg(at, "no row %s", start);
-    for (; column > 0; at++)
-        column -= *at == ',';
-    return *at == ',' ? (double)NAN : strtod(at, NULL);
-}
-
 static void assert_agrees(const char *folder, const char *start, double truth, double most_error) {
-    const double error = cell(folder, start, ERROR);
+    const double error = csv_number(folder, start, "error");
     ck_assert_msg(error > 0 && error < most_error, "%s has the error %g", start, error);
-    ck_assert_double_eq_tol(cell(folder, start, VALUE), truth, 3.5 * error);
+    ck_assert_double_eq_tol(csv_number(folder, start, "value"), truth, 3.5 * error);
 }
 
 static void assert_true_spectrum(const char *folder) {
@@ -51,8 +32,12 @@ START_TEST(known_masses_come_out) {
     assert_exit(result, 0);
     assert_contains(result.out, "critical kappa  0.15");
     assert_true_spectrum(folder);
-    ck_assert_double_eq_tol(cell(folder, "plaquette", VALUE), 0.591, 1e-12);
-    ck_assert_double_eq_tol(cell(folder, "plaquette", ERROR), sqrt(16e-6 / 23 / 24), 1e-12);
+    assert_contains(csv_of(folder), "quantity,kappa,bare_mass,value,error,t_min,t_max,chi2_per_dof,"
+                                    "configurations,status,file,remark,");
+    ck_assert_double_eq(csv_number(folder, "format_version", "value"), 2);
+    ck_assert_double_eq_tol(csv_number(folder, "plaquette", "value"), 0.591, 1e-12);
+    ck_assert_double_eq_tol(csv_number(folder, "plaquette", "error"),
+                            sqrt(16e-6 * (1 + 3.0 / 24)) / 24, 1e-12);
     for (const char *const *part =
              ARGUMENTS("http:", "https:", "src=", "<script", "nan", "lagged c");
          *part; part++)
@@ -64,8 +49,10 @@ START_TEST(one_configuration_has_no_errors) {
     const char *folder = synthetic_folder(&(synthetic_run){.count = 1});
     assert_contains(RUN_PROGRAM("report", folder).out, "no errors to give");
     assert_contains(page_of(folder), "no errors to give");
-    ck_assert_double_eq_tol(cell(folder, "pion,0.153", VALUE), synthetic_mass("pion", 0.153), 3e-3);
-    ck_assert(isnan(cell(folder, "pion", ERROR)) && isnan(cell(folder, "critical_kappa", ERROR)));
+    ck_assert_double_eq_tol(csv_number(folder, "pion,0.153", "value"),
+                            synthetic_mass("pion", 0.153), 3e-3);
+    ck_assert(isnan(csv_number(folder, "pion", "error")) &&
+              isnan(csv_number(folder, "critical_kappa", "error")));
 }
 END_TEST
 
@@ -74,9 +61,10 @@ START_TEST(options_take_effect) {
     assert_exit(RUN_PROGRAM("report", folder, "--window", "nucleon=7:10", "--window", "1:4",
                             "--bin", "3", "--lightest", "2"),
                 0);
-    ck_assert(cell(folder, "nucleon", T_MIN) == 7 && cell(folder, "rho", T_MAX) == 4);
-    ck_assert_double_gt(cell(folder, "pion", VALUE), synthetic_mass("pion", 0.153) + 0.1);
-    ck_assert_double_lt(cell(folder, "plaquette", ERROR), 1e-12); /* its period is 3 */
+    ck_assert(csv_number(folder, "nucleon", "t_min") == 7 &&
+              csv_number(folder, "rho", "t_max") == 4);
+    ck_assert_double_gt(csv_number(folder, "pion", "value"), synthetic_mass("pion", 0.153) + 0.1);
+    ck_assert_double_lt(csv_number(folder, "plaquette", "error"), 1e-12); /* its period is 3 */
     assert_contains(page_of(folder), "t = 7–10");
     assert_contains(page_of(folder), "through 2 masses");
 }
@@ -110,11 +98,11 @@ START_TEST(failures_and_outliers_are_flagged) {
     ck_assert(!strstr(page_of(folder), "<img"));
     assert_contains(page_of(folder), "=&lt;img a=&quot;b,");
     assert_contains(page_of(folder), "Flagged configurations: 3 of 20");
-    ck_assert_double_eq(cell(folder, "pion,0.155", CONFIGURATIONS), 19);
+    ck_assert_double_eq(csv_number(folder, "pion,0.155", "configurations"), 19);
 
     assert_exit(RUN_PROGRAM("report", folder, "--exclude", "conf.7"), 0);
-    ck_assert_double_eq(cell(folder, "pion,0.155", CONFIGURATIONS), 18);
-    ck_assert_double_eq(cell(folder, "pion,0.153", CONFIGURATIONS), 17);
+    ck_assert_double_eq(csv_number(folder, "pion,0.155", "configurations"), 18);
+    ck_assert_double_eq(csv_number(folder, "pion,0.153", "configurations"), 17);
     assert_true_spectrum(folder);
 }
 END_TEST
@@ -122,7 +110,8 @@ END_TEST
 START_TEST(noise_gives_no_number) {
     const char *folder = synthetic_folder(&(synthetic_run){.count = 12, .noise = 1e3});
     assert_exit(RUN_PROGRAM("report", folder, "--window", "4:12"), 0);
-    ck_assert(isnan(cell(folder, "pion", VALUE)) && isnan(cell(folder, "critical_kappa", VALUE)));
+    ck_assert(isnan(csv_number(folder, "pion", "value")) &&
+              isnan(csv_number(folder, "critical_kappa", "value")));
     assert_contains(page_of(folder), "fit failed");
 }
 END_TEST
@@ -143,7 +132,7 @@ START_TEST(damaged_results_fail_alone) {
     assert_exit(RUN_PROGRAM("report", folder), 1);
     assert_contains(csv_of(folder), "unreadable,\"ensemble/conf.1\",\"conf.1.h5: No such file");
     assert_contains(csv_of(folder), "unreadable,\"ensemble/conf.5\",\"conf.5.h5: it does not open");
-    ck_assert_double_ge(cell(folder, "pion", CONFIGURATIONS), 3);
+    ck_assert_double_ge(csv_number(folder, "pion", "configurations"), 3);
 }
 END_TEST
 

@@ -2,6 +2,7 @@
 
 #include <hdf5.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "tests/support/harness.h"
@@ -9,21 +10,37 @@
 
 const double synthetic_kappas[SYNTHETIC_MASSES] = {0.153, 0.155, 0.151};
 
-static double gaussian(qs_random *random) {
+double synthetic_gaussian(qs_random *random) {
     const double radius = sqrt(-2 * log(qs_random_uniform(random)));
     return radius * cos(2 * M_PI * qs_random_uniform(random));
 }
 
-void synthetic_correlator(const synthetic_state *state, int extent, qs_random *random, double *y) {
-    double drift = gaussian(random);
-    for (int t = 0; t < extent; t++) {
-        y[t] = 0;
-        for (int way = 0; way <= state->periodic; way++) {
-            const double distance = way ? extent - t : t;
-            y[t] += exp(-state->mass * distance) * (1 + state->excited * exp(-0.6 * distance));
+static double mean_at(const synthetic_state *state, double t) {
+    const double gap = state->gap > 0 ? state->gap : 0.6;
+    return exp(-state->mass * t) *
+           (1 + state->excited * exp(-gap * t) + state->second * exp(-2.5 * gap * t));
+}
+
+/* A unit Gaussian with this correlation to another. */
+static double mixed(double old, double correlation, double fresh) {
+    return correlation * old + sqrt(1 - correlation * correlation) * fresh;
+}
+
+void synthetic_chain(const synthetic_state *state, int count, int extent, qs_random *random,
+                     double *y) {
+    for (int row = 0; row < count; row++) {
+        double fresh = synthetic_gaussian(random), *noise = y + row * extent;
+        for (int t = 0; t < extent; t++) {
+            fresh = mixed(fresh, state->correlation, synthetic_gaussian(random));
+            noise[t] = row ? mixed(noise[t - extent], state->memory, fresh) : fresh;
         }
-        drift = 0.8 * drift + 0.6 * gaussian(random);
-        y[t] *= 1 + state->noise * drift;
+    }
+    for (int t = 0; t < extent; t++) {
+        const double mean = mean_at(state, t) + (state->periodic ? mean_at(state, extent - t) : 0);
+        const int distance = state->periodic && extent - t < t ? extent - t : t;
+        const double noise = state->noise * exp(state->growth * distance);
+        for (int row = 0; row < count; row++)
+            y[row * extent + t] = mean * (1 + noise * y[row * extent + t]);
     }
 }
 
@@ -47,13 +64,21 @@ static void write_array(hid_t file, const char *name, hid_t type, int rank, cons
     H5Sclose(space);
 }
 
-static void fill_channel(const synthetic_run *run, const char *channel, double kappa,
-                         qs_random *random, double *y) {
+static void fill_channel(const synthetic_run *run, const char *channel, double kappa, double factor,
+                         int number, qs_random *random, double *y) {
     const bool axial = !strcmp(channel, "pcac");
-    const double mass = synthetic_mass(axial ? "pion" : channel, kappa);
-    const synthetic_state state = {mass, axial ? 0 : 2, run->noise,
-                                   strcmp(channel, "nucleon") != 0};
-    synthetic_correlator(&state, SYNTHETIC_EXTENT, random, y);
+    const double mass = factor * synthetic_mass(axial ? "pion" : channel, kappa);
+    const synthetic_state state = {.mass = mass,
+                                   .excited = axial ? 0 : 2,
+                                   .noise = run->noise,
+                                   .periodic = strcmp(channel, "nucleon") != 0,
+                                   .correlation = 0.8,
+                                   .memory = run->memory};
+    double(*chain)[SYNTHETIC_EXTENT] = calloc((size_t)number, sizeof *chain);
+    ck_assert_ptr_nonnull(chain);
+    synthetic_chain(&state, number, SYNTHETIC_EXTENT, random, *chain);
+    memcpy(y, chain[number - 1], sizeof *chain);
+    free(chain);
     /* The symmetric difference of this sinh is 4 m_PCAC times the cosh. */
     for (int t = 0; axial && t < SYNTHETIC_EXTENT; t++)
         y[t] *= 2 * synthetic_mass(channel, kappa) / sinh(mass) *
@@ -67,10 +92,12 @@ static void write_channel(hid_t file, const synthetic_run *run, int number, int 
                                            {"pcac", "mesons/axial_pion"}};
     double data[SYNTHETIC_MASSES][2][SYNTHETIC_EXTENT][2] = {0}, y[SYNTHETIC_EXTENT];
     for (int mass = 0; mass < SYNTHETIC_MASSES; mass++) {
-        qs_random random = qs_random_stream(1, (uint64_t)number, (uint64_t)index);
-        fill_channel(run, names[index][0], synthetic_kappas[mass], &random, y);
+        qs_random random = qs_random_stream(1, 0, (uint64_t)index);
+        const double factor = source && run->heavier > 0 ? run->heavier : 1;
+        fill_channel(run, names[index][0], synthetic_kappas[mass], factor, number, &random, y);
         for (int t = 0; t < SYNTHETIC_EXTENT; t++) {
-            const double false_term = run->sources == 2 ? 0.01 * (2 * source - 1) : 0;
+            const double false_term =
+                run->sources == 2 && run->heavier == 0 ? 0.01 * (2 * source - 1) : 0;
             data[mass][0][t][0] = y[t] * (number == run->outlier ? 100 : 1) + false_term +
                                   (number == run->failed_mass && mass == 0);
             data[mass][0][t][1] = data[mass][1][t][0] = 7;
@@ -97,18 +124,24 @@ static const char *write_configuration(const char *folder, const synthetic_run *
     for (int i = 0; i < SYNTHETIC_MASSES; i++) {
         masses[i] = 1 / (2 * synthetic_kappas[i]) - 4;
         records = text("%s%s{\"mass\":%.17g,\"kappa\":%g,\"status\":\"%s\",\"residual\":9e-11,"
-                       "\"iterations\":120,\"seconds\":1.5,\"history\":[[0,1],[10,9e-11]]}",
+                       "\"iterations\":120,\"seconds\":1.5,\"history\":[[0,1],[10,9e-11]]%s}",
                        records, i ? "," : "", masses[i], synthetic_kappas[i],
-                       number == run->failed_mass && i == 0 ? "stagnated" : "converged");
+                       number == run->failed_mass && i == 0 ? "stagnated" : "converged",
+                       run->unresolved_from && i == 0
+                           ? text(",\"unresolved_from\":%d", run->unresolved_from)
+                           : "");
     }
     write_array(file, "masses", H5T_NATIVE_DOUBLE, 1, (hsize_t[]){SYNTHETIC_MASSES}, masses);
     for (int i = 0; i < (run->sources == 2 ? 8 : 4); i++)
         write_channel(file, run, number, i / 4, i % 4);
     ck_assert_int_ge(H5Fclose(file), 0);
-    return text("{\"file\":\"ensemble/conf.%d\",\"result\":\"conf.%d.h5\",\"status\":\"%s\","
-                "\"plaquette\":%g,\"gauge_fingerprint\":\"%d\",\"masses\":[%s]}",
-                number, number, number == run->failed_mass ? "stagnated" : "converged",
-                0.59 + 0.001 * (number % 3), number, records);
+    return text(
+        "{\"file\":\"ensemble/conf.%d\",\"result\":\"conf.%d.h5\",\"status\":\"%s\","
+        "\"plaquette\":%g,\"gauge_fingerprint\":\"%d\",\"masses\":[%s],\"warnings\":[%s]%s}",
+        number, number, number == run->failed_mass ? "stagnated" : "converged",
+        0.59 + 0.001 * (number % 3), number, records,
+        run->warning && number == run->count ? text("\"%s\"", run->warning) : "",
+        run->fixed ? ",\"gauge_fixing\":{}" : "");
 }
 
 const char *synthetic_folder(const synthetic_run *run) {
@@ -116,6 +149,8 @@ const char *synthetic_folder(const synthetic_run *run) {
     for (int number = 1; number <= run->count; number++)
         entries = text("%s%s%s", entries, number > 1 ? "," : "",
                        write_configuration(folder, run, number));
-    write_text(text("%s/summary.json", folder), text("{\"configurations\":[%s]}", entries));
+    write_text(text("%s/summary.json", folder),
+               text("{\"settings\":%s,\"configurations\":[%s]}",
+                    run->settings ? run->settings : "{}", entries));
     return folder;
 }

@@ -8,12 +8,21 @@
 
 typedef struct synthetic_state {
     double mass;
-    double excited; /* the relative amplitude of a state that is heavier by 0.6 */
-    double noise;   /* relative, and correlated between neighbouring time slices */
+    double excited; /* the relative amplitude of a state that is heavier by the gap */
+    double noise;   /* relative, at t = 0 */
     bool periodic;
+    double gap;         /* 0 stands for 0.6 */
+    double second;      /* the relative amplitude of a state at 2.5 gaps */
+    double growth;      /* the noise grows as exp(growth t) */
+    double correlation; /* of the noise on neighbouring time slices */
+    double memory;      /* and on successive configurations: tau_int = (1 + it) / (1 - it) / 2 */
 } synthetic_state;
 
-void synthetic_correlator(const synthetic_state *state, int extent, qs_random *random, double *y);
+double synthetic_gaussian(qs_random *random);
+
+/* y[count][extent]: a Markov chain of correlators. */
+void synthetic_chain(const synthetic_state *state, int count, int extent, qs_random *random,
+                     double *y);
 
 enum { SYNTHETIC_EXTENT = 32, SYNTHETIC_MASSES = 3 };
 #define SYNTHETIC_CRITICAL_KAPPA 0.157
@@ -25,8 +34,13 @@ double synthetic_mass(const char *channel, double kappa);
 /* Configuration i is "conf.i"; those that are special are counted from 1, and 0 is none. */
 typedef struct synthetic_run {
     int count;
-    int sources; /* 2: each has a false term, and the two cancel */
-    double noise;
+    int sources; /* 2: unless `heavier` is set, each has a false term, and the two cancel */
+    double noise, memory;
+    double heavier;             /* the masses of a second source are larger by this factor */
+    const char *settings;       /* the summary's, as JSON */
+    const char *warning;        /* of the last configuration */
+    int unresolved_from;        /* of the first mass */
+    bool fixed;                 /* the fields were gauge fixed */
     int failed_mass;            /* its first mass stagnated, and holds nonsense */
     int failed;                 /* it has no result */
     int outlier;                /* it is a hundred times too large */

@@ -1,4 +1,4 @@
-#include "src/statistics/fit.h"
+#include "src/statistics/decay.h"
 
 #include <math.h>
 #include <stddef.h>
@@ -13,14 +13,19 @@ typedef struct trial {
     double amplitude, chi2, step;
 } trial;
 
+qs_decay_point qs_decay_at(double mass, int t, int origin, int period) {
+    const int forward = t - origin, backward = period - t - origin;
+    const double e1 = exp(-mass * forward), e2 = period ? exp(-mass * backward) : 0;
+    return (qs_decay_point){e1 + e2, -(forward * e1 + backward * e2)};
+}
+
 /* The model f with A = y(first), its derivative g in m, and the datum, each over sigma. */
 static void point_at(const decay *d, double m, int t, double *f, double *g, double *y) {
     const double sigma = d->sigma ? d->sigma[t] : fabs(d->y[t]);
     const double scale = d->y[d->window.first] / sigma;
-    const int forward = t - d->window.first, backward = d->period - t - d->window.first;
-    const double e1 = exp(-m * forward), e2 = d->period ? exp(-m * backward) : 0;
-    *f = scale * (e1 + e2);
-    *g = -scale * (forward * e1 + backward * e2);
+    const qs_decay_point point = qs_decay_at(m, t, d->window.first, d->period);
+    *f = scale * point.value;
+    *g = scale * point.slope;
     *y = d->y[t] / sigma;
 }
 
@@ -62,13 +67,13 @@ static double first_guess(const decay *d) {
     return NAN;
 }
 
-static qs_fit fit_decay(const decay *d) {
+static double fit_decay(const decay *d) {
     enum { MAX_TRIALS = 300 };
     double m = first_guess(d);
     trial best = try_mass(d, m);
     for (int i = 0; i < MAX_TRIALS && isfinite(best.step) && best.amplitude > 0; i++) {
         if (fabs(best.step) < 1e-8 * m) /* chi2 cannot judge a smaller step */
-            return (qs_fit){m + best.step, best.chi2};
+            return m + best.step;
         const double next_m = fmin(fmax(m + best.step, m / 2), 2 * m);
         const trial next = try_mass(d, next_m);
         if (next_m < 1e-6)
@@ -79,44 +84,19 @@ static qs_fit fit_decay(const decay *d) {
         } else
             best.step = (next_m - m) / 2;
     }
-    return (qs_fit){NAN, NAN};
+    return NAN;
 }
 
-qs_fit qs_fit_decay(const double *y, const double *sigma, qs_window window, int period) {
+double qs_decay_mass(const double *y, const double *sigma, qs_window window, int period) {
     return fit_decay(&(decay){y, sigma, window, period});
 }
 
 double qs_effective_mass(const double *y, int t, int period) {
-    return fit_decay(&(decay){y, NULL, {t, t + 1}, period}).value;
+    return fit_decay(&(decay){y, NULL, {t, t + 1}, period});
 }
 
-static double weighted_mean(int count, const double *y, const double *sigma) {
-    double sum = 0, weights = 0;
-    for (int i = 0; i < count; i++) {
-        sum += y[i] / (sigma[i] * sigma[i]);
-        weights += 1 / (sigma[i] * sigma[i]);
-    }
-    return sum / weights;
-}
-
-qs_fit qs_fit_constant(const double *y, const double *sigma, qs_window window) {
-    qs_fit fit = {
-        weighted_mean(window.last - window.first + 1, y + window.first, sigma + window.first), 0};
-    for (int t = window.first; t <= window.last; t++)
-        fit.chi2 += pow((y[t] - fit.value) / sigma[t], 2);
-    return fit;
-}
-
-qs_line qs_fit_line(int count, const double *x, const double *y, const double *sigma) {
-    const double mean_x = weighted_mean(count, x, sigma), mean_y = weighted_mean(count, y, sigma);
-    double xx = 0, xy = 0, span = 0;
-    for (int i = 0; i < count; i++) {
-        const double weighted = (x[i] - mean_x) / (sigma[i] * sigma[i]);
-        xx += weighted * (x[i] - mean_x);
-        xy += weighted * (y[i] - mean_y);
-        span = fmax(span, fabs(x[i] - x[0]));
-    }
-    if (span == 0)
-        return (qs_line){NAN, NAN};
-    return (qs_line){xy / xx, mean_x - mean_y * xx / xy};
+double qs_effective_mass_response(double mass, int t, int period) {
+    const qs_decay_point here = qs_decay_at(mass, t, t, period);
+    const qs_decay_point next = qs_decay_at(mass, t + 1, t, period);
+    return 1 / (here.slope / here.value - next.slope / next.value);
 }

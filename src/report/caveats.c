@@ -1,0 +1,166 @@
+#include "src/report/caveats.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lattice/core/status.h"
+#include "src/report/text.h"
+
+enum { MOST_WARNINGS = 20 };
+/* In units of tau_int. On a shorter chain, tau_int tends to come out too small. */
+static const double trusted_length = 50;
+
+/* A sentence that is there already is not added again. */
+__attribute__((format(printf, 3, 4))) static void add(qs_caveats *caveats, const char *word,
+                                                      const char *format, ...) {
+    qs_caveat caveat = {.word = word};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(caveat.text, sizeof caveat.text, format, arguments);
+    va_end(arguments);
+    for (int i = 0; i < caveats->count; i++)
+        if (!strcmp(caveats->list[i].text, caveat.text))
+            return;
+    qs_caveat *list = realloc(caveats->list, ((size_t)caveats->count + 1) * sizeof *list);
+    if (!list) {
+        caveats->incomplete = true;
+        return;
+    }
+    caveats->list = list;
+    list[caveats->count++] = caveat;
+}
+
+typedef struct survey {
+    int verdicts[QS_VERDICT_OK + 1];
+    int without_error;
+    qs_estimate longest_tau;
+} survey;
+
+static void take_note(const qs_finding *finding, void *context) {
+    survey *all = context;
+    all->verdicts[finding->verdict]++;
+    all->without_error += !isnan(finding->estimate.value) && isnan(finding->estimate.error);
+    if (finding->tau.value > all->longest_tau.value)
+        all->longest_tau = finding->tau;
+}
+
+static void add_verdicts(qs_caveats *caveats, const survey *all) {
+    for (qs_verdict verdict = QS_VERDICT_NO_SIGNAL; verdict < QS_VERDICT_OK; verdict++)
+        if (all->verdicts[verdict])
+            add(caveats, qs_verdict_name(verdict), "%s (%d of the results): %s.",
+                qs_verdict_name(verdict), all->verdicts[verdict], qs_verdict_meaning(verdict));
+}
+
+static void add_chain(qs_caveats *caveats, int rows, const survey *all) {
+    const qs_estimate tau = all->longest_tau;
+    if (rows == 0)
+        add(caveats, "no_results", "No configuration has a usable result.");
+    else if (rows == 1)
+        add(caveats, "no_errors",
+            "With one configuration there are no errors to give. The masses describe this field "
+            "alone.");
+    else if (all->without_error)
+        add(caveats, "no_errors",
+            "Some results rest on one configuration, or on several that do not differ, so there "
+            "are no errors to give.");
+    if (tau.value > 1 && tau.value - tau.error > 0.5)
+        add(caveats, "autocorrelation",
+            "Successive configurations are correlated: tau_int reaches %s. The errors allow for "
+            "this autocorrelation.",
+            qs_label_estimate(tau).text);
+    if (rows < trusted_length * tau.value)
+        add(caveats, "uncertain_errors",
+            "The chain of %d configurations is too short to trust tau_int (under %g times the "
+            "largest, %.2g). It may be larger, and the errors with it.",
+            rows, trusted_length, tau.value);
+}
+
+static void add_flags(qs_caveats *caveats, const qs_ensemble *ensemble) {
+    int flagged = 0, outliers = 0, copies = 0;
+    for (int i = 0; i < ensemble->count; i++) {
+        const qs_configuration *configuration = &ensemble->configurations[i];
+        flagged += configuration->flag != NULL;
+        outliers += configuration->outlier;
+        copies += configuration->copy;
+    }
+    if (flagged)
+        add(caveats, "flagged", "Flagged configurations: %d of %d. The averages leave out %d.",
+            flagged, ensemble->count, ensemble->count - ensemble->rows);
+    if (outliers)
+        add(caveats, "outliers", "Outliers in the averages: %d. They may dominate the errors.",
+            outliers);
+    if (copies)
+        add(caveats, "copies",
+            "Copies of an earlier gauge field in the averages: %d. They make the errors too small.",
+            copies);
+}
+
+static void add_kind(qs_caveats *caveats, const qs_ensemble *ensemble, int index) {
+    const qs_source_kind *kind = &ensemble->kinds.list[index];
+    const qs_noise_verdict noise = qs_ensemble_noise(ensemble, index);
+    if (noise != QS_NOISE_SOUND)
+        add(caveats, "same_noise", "%s.", qs_noise_caveat(noise));
+    if (qs_catalogue_source(&ensemble->catalogue, kind->first).type == QS_SOURCE_FILE)
+        add(caveats, "file_source",
+            "The fits take a source from a file to lie on the time slice of its position, and to "
+            "make hadrons at rest.");
+    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++) {
+        const char *obstacle = qs_channel_obstacle(&ensemble->catalogue, kind->first, channel);
+        if (obstacle)
+            add(caveats, "left_out", "The %s channel of the %s source is left out: %s.",
+                qs_channels[channel].name, kind->name, obstacle);
+    }
+}
+
+static void add_settings(qs_caveats *caveats, const qs_ensemble *ensemble) {
+    if (ensemble->kinds.count > 1)
+        add(caveats, "unlike_sources",
+            "The sources differ in kind, so the %d kinds are fitted apart. Their results share "
+            "the gauge fields, and are not independent.",
+            ensemble->kinds.count);
+    for (int kind = 0; kind < ensemble->kinds.count; kind++)
+        add_kind(caveats, ensemble, kind);
+    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
+        if (qs_channel_moves(&ensemble->catalogue, channel))
+            add(caveats, "energy",
+                "The quarks are twisted or antiperiodic in space, so the %s has a momentum: its "
+                "figure is an energy, not a mass.",
+                qs_channels[channel].name);
+}
+
+/* Each different one, of the configurations in the averages. */
+static void add_warnings(qs_caveats *caveats, const qs_ensemble *ensemble) {
+    const int start = caveats->count;
+    for (int i = 0; i < ensemble->count; i++) {
+        const cJSON *warning;
+        cJSON_ArrayForEach(warning, ensemble->catalogue.configurations[i].warnings) {
+            if (ensemble->configurations[i].row >= 0 && cJSON_IsString(warning))
+                add(caveats, "run_warning", "The run warned: %s", warning->valuestring);
+            if (caveats->count > start + MOST_WARNINGS) {
+                caveats->count--;
+                add(caveats, "run_warning", "The run gave more warnings; summary.json has all.");
+                return;
+            }
+        }
+    }
+}
+
+qs_status qs_caveats_collect(qs_caveats *caveats, const qs_analysis *analysis, qs_error *error) {
+    *caveats = (qs_caveats){0};
+    survey all = {0};
+    qs_analysis_visit(analysis, take_note, &all);
+    add_settings(caveats, analysis->ensemble);
+    add_chain(caveats, analysis->ensemble->rows, &all);
+    add_verdicts(caveats, &all);
+    add_flags(caveats, analysis->ensemble);
+    add_warnings(caveats, analysis->ensemble);
+    return caveats->incomplete ? QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the caveats")
+                               : QS_OK;
+}
+
+void qs_caveats_free(qs_caveats *caveats) {
+    free(caveats->list);
+    *caveats = (qs_caveats){0};
+}

@@ -1,0 +1,30 @@
+/* What each channel is, and what the run's settings make of it. */
+#ifndef QS_REPORT_CHANNELS_H
+#define QS_REPORT_CHANNELS_H
+
+#include "src/results/correlators.h"
+#include "src/statistics/plateau.h"
+
+typedef struct qs_channel_facts {
+    const char *name, *title;
+    qs_shape shape;
+    int parity;     /* C(T - t) = parity C(t), or 0 if there is no such symmetry */
+    int net_quarks; /* quarks less antiquarks: how often it feels a boundary's phase */
+} qs_channel_facts;
+
+extern const qs_channel_facts qs_channels[QS_CHANNEL_COUNT];
+
+/* Why the channel has no meaning for this source, as a clause; NULL if it has. */
+const char *qs_channel_obstacle(const qs_catalogue *catalogue, int source, qs_channel channel);
+
+/* Whether the spatial boundary gives it a momentum, so that it decays with an energy. */
+bool qs_channel_moves(const qs_catalogue *catalogue, qs_channel channel);
+
+/* Such as "pion" or "nucleon energy". */
+typedef struct qs_channel_label {
+    char text[40];
+} qs_channel_label;
+
+qs_channel_label qs_channel_label_of(const qs_catalogue *catalogue, qs_channel channel);
+
+#endif

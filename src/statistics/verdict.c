@@ -1,0 +1,64 @@
+#include "src/statistics/verdict.h"
+
+#include <math.h>
+
+static const double least_p = 0.01;
+/* With fewer, two errors cover well under 95%, and no test has much power. */
+enum { FEWEST_BINS = 8 };
+/* A chain that is shorter in units of tau_int shows too little of its autocorrelation. */
+static const double least_length = 12;
+/* Further bins, for each unit by which tau_int exceeds 1/2. */
+static const double bins_to_measure_tau = 40;
+
+static const struct {
+    const char *name, *meaning;
+} verdicts[] = {
+    [QS_VERDICT_NO_DATA] = {"no_data", "there is nothing to fit"},
+    [QS_VERDICT_NO_SIGNAL] = {"no_signal", "fewer than two time slices stand out from the noise"},
+    [QS_VERDICT_FIT_FAILED] = {"fit_failed", "the model has no fit, or noise drowns it"},
+    [QS_VERDICT_BIASED_SOURCE] = {"biased_source",
+                                  "the source's noise does not average out over the ensemble"},
+    [QS_VERDICT_UNRESOLVED] = {"unresolved", "it needs time slices that the solver's tolerance "
+                                             "does not resolve, and may be the solver's error"},
+    [QS_VERDICT_HEAVY_PIONS] = {"heavy_pions", "the line to the critical kappa rests on pions "
+                                               "above 0.6, where it need not be straight"},
+    [QS_VERDICT_NO_PLATEAU] = {"no_plateau", "excited states may remain in the window"},
+    [QS_VERDICT_POOR_FIT] = {"poor_fit", "the model does not describe the data (p is under 0.01)"},
+    [QS_VERDICT_UNTESTED] = {"untested", "there are too few points to test the fit"},
+    [QS_VERDICT_SHORT_CHAIN] = {"short_chain",
+                                "too few independent configurations to trust the error"},
+    [QS_VERDICT_OK] = {"ok", "it passed every test"}};
+
+const char *qs_verdict_name(qs_verdict verdict) {
+    return verdicts[verdict].name;
+}
+
+const char *qs_verdict_meaning(qs_verdict verdict) {
+    return verdicts[verdict].meaning;
+}
+
+qs_finding qs_finding_none(void) {
+    return (qs_finding){QS_VERDICT_NO_DATA, 0, {NAN, NAN}, {NAN, NAN}, qs_goodness_none()};
+}
+
+qs_verdict qs_verdict_of_goodness(qs_goodness goodness) {
+    return goodness.p >= least_p ? QS_VERDICT_OK : QS_VERDICT_POOR_FIT;
+}
+
+/* On a short chain one quantity's tau_int comes out too small, often 1/2. The correlation of
+ * neighbours, averaged over many quantities, still shows. */
+static double pooled_tau(const qs_series *series, qs_window related) {
+    double rho = 0;
+    for (int t = related.first; t <= related.last; t++)
+        rho += qs_chain_neighbour_correlation(series->chain, qs_series_fluctuation(series, t)) /
+               qs_window_length(related);
+    return rho < 1 ? (1 + fmax(rho, 0)) / (1 - fmax(rho, 0)) / 2 : HUGE_VAL;
+}
+
+qs_verdict qs_verdict_of_chain(const qs_series *series, qs_window related, qs_estimate tau) {
+    const double bins = fmin(series->configurations, series->chain->bins);
+    const double needed = FEWEST_BINS + bins_to_measure_tau * (pooled_tau(series, related) - 0.5);
+    return bins < needed || series->configurations < least_length * tau.value
+               ? QS_VERDICT_SHORT_CHAIN
+               : QS_VERDICT_OK;
+}
