@@ -10,6 +10,24 @@
 #include <strings.h>
 
 #include "lattice/core/comm.h"
+#include "lattice/core/escape.h"
+
+enum { LONGEST_LINE = 8192 };
+
+__attribute__((format(printf, 2, 0))) static void print_line(FILE *stream, const char *format,
+                                                             va_list arguments) {
+    char line[LONGEST_LINE];
+    vsnprintf(line, sizeof line, format, arguments);
+    qs_write_escaped(stream, line);
+    fputc('\n', stream);
+}
+
+void cli_print_line(FILE *stream, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    print_line(stream, format, arguments);
+    va_end(arguments);
+}
 
 int cli_complain(const cli_call *call, int exit_status, const char *format, ...) {
     if (qs_comm_rank(call->world) != 0)
@@ -17,8 +35,7 @@ int cli_complain(const cli_call *call, int exit_status, const char *format, ...)
     va_list arguments;
     va_start(arguments, format);
     fprintf(stderr, "quarkshift %s: ", call->command->name);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
+    print_line(stderr, format, arguments);
     va_end(arguments);
     return exit_status;
 }
@@ -82,12 +99,12 @@ int cli_word(const cli_call *call, const char *name, const char *const *words) {
 }
 
 int cli_print_json(const cli_call *call, cJSON *document) {
-    char *text = cJSON_Print(document);
+    char *text = qs_escape_json(cJSON_Print(document));
     cJSON_Delete(document);
     if (!text)
         return cli_complain(call, EXIT_FAILED, "out of memory for the JSON output");
     if (qs_comm_rank(call->world) == 0)
         puts(text);
-    cJSON_free(text);
+    free(text);
     return EXIT_DONE;
 }

@@ -4,6 +4,7 @@
 
 #include <getopt.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 #include "quarkshift.h"
 
@@ -26,6 +27,9 @@ typedef struct cli_command {
 
 /* The next long option's `val`, -1 after the last, or '?' once the fault has been printed. */
 int cli_next_option(const cli_call *call, const struct option *options);
+
+/* Prints one line and its end. Names in it stay text, whatever bytes they hold. */
+void cli_print_line(FILE *stream, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Prints "quarkshift <command>: <text>" to standard error on rank 0 and returns `exit_status`. */
 int cli_complain(const cli_call *call, int exit_status, const char *format, ...)

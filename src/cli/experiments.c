@@ -52,8 +52,9 @@ static int width_of(const char *label) {
 static void print_table(const experiment *e, const matrix_set *set, const result_table *table) {
     printf("%s: %s\n", e->name, e->title);
     for (const base_matrix *m = set->members; m < set->members + set->count; m++)
-        printf("  on %s, order %lld, kappa_c %.5f%s\n", m->path, (long long)m->matrix.order,
-               m->kappa_c, m->from_gauge ? " (estimated; not a matrix of the paper)" : "");
+        cli_print_line(stdout, "  on %s, order %lld, kappa_c %.5f%s", m->path,
+                       (long long)m->matrix.order, m->kappa_c,
+                       m->from_gauge ? " (estimated; not a matrix of the paper)" : "");
     printf("%16s", "");
     for (int j = 0; j < table->column_count; j++)
         printf("%*s", width_of(table->columns[j]), table->columns[j]);

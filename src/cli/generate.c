@@ -165,7 +165,7 @@ static qs_status run_chain(const request *r, qs_heatbath *chain, qs_gauge *gauge
         const qs_write_options options = {QS_FORMAT_NERSC, r->precision, label, r->first + index};
         QS_TRY(qs_gauge_write(gauge, path, &options, error));
         if (speaks) {
-            printf("%s  plaquette %.8f\n", path, plaquette);
+            cli_print_line(stdout, "%s  plaquette %.8f", path, plaquette);
             fflush(stdout);
         }
     }

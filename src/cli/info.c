@@ -7,7 +7,7 @@
 
 static void print_table(const char *path, const qs_gauge_info *info) {
     const int *n = info->extents;
-    printf("file        %s\n", path);
+    cli_print_line(stdout, "file        %s", path);
     printf("format      %s, %d-bit\n", qs_gauge_format_name(info->format), info->precision);
     printf("lattice     %dx%dx%dx%d\n", n[0], n[1], n[2], n[3]);
     printf("plaquette   %.12f (header: %s)\n", info->plaquette,

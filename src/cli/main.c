@@ -63,7 +63,7 @@ static int dispatch(int argc, char **argv, const qs_comm *world) {
         else if (help || !*word)
             print_usage(help ? stdout : stderr);
         else
-            fprintf(stderr, "quarkshift: unknown command '%s'; see quarkshift --help\n", word);
+            cli_print_line(stderr, "quarkshift: unknown command '%s'; see quarkshift --help", word);
     }
     return version || help ? EXIT_DONE : EXIT_USAGE;
 }
@@ -73,7 +73,7 @@ int main(int argc, char **argv) {
     qs_comm *world;
     qs_error error;
     if (qs_comm_start(&world, &error) != QS_OK) {
-        fprintf(stderr, "quarkshift: %s\n", error.message);
+        cli_print_line(stderr, "quarkshift: %s", error.message);
         return EXIT_USAGE;
     }
     int exit_status = dispatch(argc, argv, world);

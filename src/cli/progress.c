@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "lattice/core/timers.h"
+#include "src/cli/cli.h"
 
 enum { BAR_CELLS = 20, DURATION_BYTES = 32, LOG_SECONDS = 60 };
 
@@ -30,7 +31,7 @@ void cli_display_clear(cli_display *display) {
 
 static void show_warning(void *user, const char *text) {
     cli_display_clear(user);
-    fprintf(stderr, "warning: %s\n", text);
+    cli_print_line(stderr, "warning: %s", text);
 }
 
 static void show_plan(void *user, const char *text) {
@@ -83,8 +84,9 @@ static void show_finished(void *user, int configuration, const cJSON *entry) {
     if (strncmp(message, file, strlen(file)) == 0 && strncmp(message + strlen(file), ": ", 2) == 0)
         message += strlen(file) + 2;
     cli_display_clear(display);
-    fprintf(stderr, "[%d/%d] %s: %s%s%s%s\n", configuration + 1, display->settings->gauge.count,
-            file, qs_entry_text(entry, "status"), cost, *message ? ": " : "", message);
+    cli_print_line(stderr, "[%d/%d] %s: %s%s%s%s", configuration + 1,
+                   display->settings->gauge.count, file, qs_entry_text(entry, "status"), cost,
+                   *message ? ": " : "", message);
     display->last_shown = qs_seconds();
     if (resumed && display->left == 0) /* skipping says nothing about the pace of solving */
         display->start = display->last_shown;

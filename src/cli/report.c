@@ -153,7 +153,7 @@ static int make_and_print(const cli_call *call, const qs_report_request *r, qs_r
     fflush(stdout);
     if (qs_report_save(report, &error) != QS_OK)
         return cli_complain(call, EXIT_FAILED, "%s", error.message);
-    fprintf(stderr, "wrote report.html and spectrum.csv in %s\n", r->directory);
+    cli_print_line(stderr, "wrote report.html and spectrum.csv in %s", r->directory);
     if (!ensemble->rows)
         return cli_complain(call, EXIT_FAILED, "no configuration has a usable result");
     if (ensemble->unreadable)

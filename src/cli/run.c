@@ -88,8 +88,8 @@ static void print_outline(FILE *stream, const qs_settings *settings, const qs_su
     if (budget->spill_bytes)
         fprintf(stream, "scratch: up to %.0f MiB a rank of waiting columns, in the output folder\n",
                 mebibytes(budget->spill_bytes));
-    fprintf(stream, "output:  %s, with %d result%s to resume from\n", settings->output.directory,
-            survey->reusable, plural(survey->reusable, "s"));
+    cli_print_line(stream, "output:  %s, with %d result%s to resume from",
+                   settings->output.directory, survey->reusable, plural(survey->reusable, "s"));
     if (survey->unreadable)
         fprintf(stream, "damaged: %d gauge file%s cannot be read\n", survey->unreadable,
                 plural(survey->unreadable, "s"));

@@ -147,9 +147,10 @@ static void report_system(solve_run *run, int index, bool solved, qs_status stat
     cJSON_AddStringToObject(entry, "status", solve_status_word(status));
     cJSON_AddNumberToObject(entry, "matvecs", (double)matvecs);
     cJSON *shifts = cJSON_AddArrayToObject(entry, "shifts");
-    if (!run->request.json && solved)
-        printf("%s: %lld matvecs\n  %-20s %10s %10s  %s\n", path, (long long)matvecs, "shift",
-               "iterations", "residual", "status");
+    if (!run->request.json && solved) {
+        cli_print_line(stdout, "%s: %lld matvecs", path, (long long)matvecs);
+        printf("  %-20s %10s %10s  %s\n", "shift", "iterations", "residual", "status");
+    }
     for (int l = 0; l < run->request.shifts.count; l++)
         report_shift(run, shifts, l, solved ? run->sequence.solver : NULL, status);
     fflush(stdout);

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "lattice/core/escape.h"
+
 qs_label qs_label_number(double value, int digits) {
     qs_label label = {"-"};
     const int whole = fabs(value) >= pow(10, digits) - 0.5 && fabs(value) < 1e9;
@@ -29,41 +31,24 @@ qs_label qs_label_estimate(qs_estimate estimate) {
     return label;
 }
 
-/* The bytes of the printable UTF-8 character at `text`, or 0. */
-static int character_bytes(const char *text) {
-    const unsigned char *b = (const unsigned char *)text;
-    if (b[0] < 0x80)
-        return b[0] >= ' ' && b[0] != 0x7f;
-    const int bytes = b[0] >= 0xf0 ? 4 : b[0] >= 0xe0 ? 3 : 2;
-    unsigned code = b[0] & (0xffU >> bytes);
-    for (int i = 1; i < bytes; i++) {
-        if ((b[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (b[i] & 0x3fU);
-    }
-    static const unsigned least[] = {[2] = 0xa0, [3] = 0x800, [4] = 0x10000};
-    const int surrogate = code >= 0xd800 && code < 0xe000;
-    return b[0] >= 0xc0 && code >= least[bytes] && code <= 0x10ffff && !surrogate ? bytes : 0;
-}
-
 /* Writes replacements[i] for the character special[i]. */
 static void write_text(FILE *out, const char *text, const char *special,
                        const char *const *replacements) {
     while (*text) {
-        const int bytes = character_bytes(text);
-        const char *found = replacements ? strchr(special, *text) : NULL;
+        const int bytes = qs_printable_bytes(text);
+        const char *found = strchr(special, *text);
         if (found)
             fputs(replacements[found - special], out);
         else if (bytes)
             fwrite(text, 1, (size_t)bytes, out);
         else
-            fputs("\ufffd", out);
+            fprintf(out, "\\x%02x", (unsigned char)*text);
         text += bytes ? bytes : 1;
     }
 }
 
 void qs_write_plain(FILE *out, const char *text) {
-    write_text(out, text, "", NULL);
+    qs_write_escaped(out, text);
 }
 
 void qs_write_html(FILE *out, const char *text) {

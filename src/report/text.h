@@ -17,7 +17,7 @@ qs_label qs_label_number(double value, int digits);
 /* A p-value: "0.37", "0.0031" or "2e-09". */
 qs_label qs_label_chance(double p);
 
-/* These write control characters, and bytes that are not UTF-8, as U+FFFD. */
+/* These write control characters, and bytes that are not UTF-8, as \xNN. */
 void qs_write_plain(FILE *out, const char *text);
 void qs_write_html(FILE *out, const char *text);
 /* In quotes, and after an apostrophe if a spreadsheet could take it for a formula. */

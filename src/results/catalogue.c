@@ -7,8 +7,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "lattice/core/escape.h"
 #include "lattice/core/status.h"
-#include "lattice/files/atomic_file.h"
+#include "src/results/names.h"
 #include "src/runfile/settings.h"
 
 enum { MAX_SUMMARY_BYTES = 1 << 30 };
@@ -127,6 +128,9 @@ static qs_status list_masses(qs_catalogue *catalogue, const cJSON *entries, qs_e
 
 /* Its masses are NULL if memory is short. */
 static qs_listing listing_of(const qs_catalogue *catalogue, const cJSON *entry) {
+    char *file = cJSON_GetStringValue(cJSON_GetObjectItem(entry, "file"));
+    if (file)
+        qs_unescape_name(file); /* so that a pattern for the name matches */
     const qs_listing listing = {
         .entry = entry,
         .file = qs_entry_text(entry, "file"),
@@ -179,7 +183,7 @@ static qs_status read_summary(const char *path, qs_catalogue *catalogue, qs_erro
 qs_status qs_catalogue_read(const char *folder, qs_catalogue *catalogue, qs_error *error) {
     *catalogue = (qs_catalogue){.folder = strdup(folder)};
     char path[2 * QS_PATH_BYTES];
-    snprintf(path, sizeof path, "%s/summary.json", folder);
+    snprintf(path, sizeof path, "%s/" QS_SUMMARY_NAME, folder);
     const qs_status status = catalogue->folder ? read_summary(path, catalogue, error)
                                                : QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
     if (status != QS_OK)

@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 #include "lattice/core/status.h"
-#include "lattice/files/atomic_file.h"
+#include "src/results/names.h"
 #include "src/runfile/settings.h"
 
 enum { CPU_SECONDS = 20, WALL_SECONDS = 600 };
@@ -232,9 +232,9 @@ qs_status qs_correlators_read(const qs_catalogue *catalogue, int configuration,
                               qs_correlators *correlators, qs_error *error) {
     const qs_listing *listing = &catalogue->configurations[configuration];
     const char *name = qs_entry_text(listing->entry, "result");
-    char path[2 * QS_PATH_BYTES];
-    snprintf(path, sizeof path, "%s/%s%s", catalogue->folder,
-             last_part(*name ? name : listing->file), *name ? "" : ".h5");
+    char usual[QS_NAME_BYTES], path[QS_PATH_BYTES];
+    qs_result_name(last_part(listing->file), usual);
+    qs_recorded_path(catalogue->folder, *name ? last_part(name) : usual, path);
     *correlators = (qs_correlators){0};
     const qs_status status = read_in_child(path, catalogue, correlators, error);
     if (status != QS_OK) {

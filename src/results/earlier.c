@@ -3,10 +3,12 @@
 #include <cjson/cJSON.h>
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 #include "src/results/h5.h"
 #include "src/results/identity.h"
@@ -75,6 +77,14 @@ void qs_earlier_read(const qs_output *output, int index, bool force, qs_earlier 
     earlier->kind = examine(output, index, force, earlier);
 }
 
+/* Release 0.1.0 recorded a path's bytes as they are. */
+static bool is_path(const char *recorded, const char *path) {
+    char *escaped = qs_escape_name(path);
+    const bool same = strcmp(recorded, path) == 0 || (escaped && strcmp(recorded, escaped) == 0);
+    free(escaped);
+    return same;
+}
+
 void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record) {
     const cJSON *entry = earlier->entry;
     earlier->other_data =
@@ -82,7 +92,7 @@ void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record) {
     if (!earlier->other_data)
         return;
     const char *made_from = qs_entry_text(entry, "gauge_path");
-    if (strcmp(made_from, record->real_path) != 0)
+    if (!is_path(made_from, record->real_path))
         earlier->kind = conflict(earlier, "was made from another gauge field, ", made_from);
     else if (earlier->kind == QS_EARLIER_REUSABLE)
         earlier->kind = QS_EARLIER_REDO;
@@ -105,7 +115,7 @@ qs_status qs_earlier_check_summary(const qs_output *output, qs_error *error) {
     for (; entry && status == QS_OK; entry = entry->next) {
         qs_earlier earlier;
         const char *name = qs_entry_text(entry, "result");
-        if (*name && access(qs_path_in(folder, name, earlier.path), F_OK) == 0) {
+        if (*name && access(qs_recorded_path(folder, name, earlier.path), F_OK) == 0) {
             conflict(&earlier, "was made with other settings: it differs in ", key);
             status = qs_earlier_refuse(&earlier, error);
         }

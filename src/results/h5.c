@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 
 enum { EMPTY_FILE_BYTES = 8192, LONGEST_TEXT = 1 << 26 };
@@ -123,9 +124,9 @@ static char *read_text(hid_t file, const char *name) {
 }
 
 bool qs_h5_write_json(hid_t file, const char *name, const cJSON *document) {
-    char *text = cJSON_PrintUnformatted(document);
+    char *text = qs_escape_json(cJSON_PrintUnformatted(document));
     const bool written = text && write_text(file, name, text);
-    cJSON_free(text);
+    free(text);
     return written;
 }
 
@@ -145,9 +146,13 @@ bool qs_h5_attribute(hid_t file, const char *name, hid_t type, hsize_t count, co
 }
 
 bool qs_h5_text_attribute(hid_t file, const char *name, const char *text) {
-    const hid_t type = text_type(strlen(text));
-    const bool written = qs_h5_attribute(file, name, type, 0, text);
+    char *escaped = qs_escape_name(text);
+    if (!escaped)
+        return false;
+    const hid_t type = text_type(strlen(escaped));
+    const bool written = qs_h5_attribute(file, name, type, 0, escaped);
     release(type);
+    free(escaped);
     return written;
 }
 

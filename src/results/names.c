@@ -4,7 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 
 enum { LONGEST_STEM = QS_NAME_BYTES - sizeof ".s1023.m1023.lime" };
@@ -119,5 +121,11 @@ void qs_propagator_name(const char *stem, int source_count, int source, int mass
 
 const char *qs_path_in(const char *folder, const char *name, char path[QS_PATH_BYTES]) {
     snprintf(path, QS_PATH_BYTES, "%s/%s", folder, name);
+    return path;
+}
+
+const char *qs_recorded_path(const char *folder, const char *name, char path[QS_PATH_BYTES]) {
+    if (access(qs_path_in(folder, name, path), F_OK) != 0)
+        qs_unescape_name(path + strnlen(folder, QS_PATH_BYTES - 1));
     return path;
 }

@@ -24,5 +24,7 @@ void qs_propagator_name(const char *stem, int source_count, int source, int mass
 
 /* Returns `path`. qs_folder_check makes sure that any name fits. */
 const char *qs_path_in(const char *folder, const char *name, char path[QS_PATH_BYTES]);
+/* The same for a name as the summary gives it, in which bytes may be escaped. */
+const char *qs_recorded_path(const char *folder, const char *name, char path[QS_PATH_BYTES]);
 
 #endif

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 #include "src/results/lock.h"
 
@@ -33,7 +34,7 @@ void qs_summary_free(qs_summary *summary) {
 
 qs_status qs_summary_set(qs_summary *summary, int index, const cJSON *entry, qs_error *error) {
     free(summary->entries[index]);
-    summary->entries[index] = cJSON_PrintUnformatted(entry);
+    summary->entries[index] = qs_escape_json(cJSON_PrintUnformatted(entry));
     return allocated(summary->entries[index] != NULL, error);
 }
 
@@ -49,7 +50,7 @@ static qs_status append(writer *out, const char *text, qs_error *error) {
 }
 
 static qs_status append_json(writer *out, const cJSON *item, qs_error *error) {
-    char *text = cJSON_PrintUnformatted(item);
+    char *text = qs_escape_json(cJSON_PrintUnformatted(item));
     const qs_status status = text ? append(out, text, error) : allocated(false, error);
     free(text);
     return status;

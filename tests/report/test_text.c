@@ -23,13 +23,13 @@ static const struct {
     void (*write)(FILE *, const char *);
     const char *in, *out;
 } texts[] = {{qs_write_html, "<a b=\"&'\">", "&lt;a b=&quot;&amp;&#39;&quot;&gt;"},
-             {qs_write_html, "β\xfc\xc0\xbc\xe2\x82", "β\ufffd\ufffd\ufffd\ufffd\ufffd"},
-             {qs_write_csv, "a,\"b\"\n", "\"a,\"\"b\"\"\ufffd\""},
+             {qs_write_html, "β\xfc\xc0\xbc\xe2\x82", "β\\xfc\\xc0\\xbc\\xe2\\x82"},
+             {qs_write_csv, "a,\"b\"\n", "\"a,\"\"b\"\"\\x0a\""},
              {qs_write_csv, " =1+1", "\"' =1+1\""},
              {qs_write_csv, "@x", "\"'@x\""},
-             {qs_write_csv, "\t=1", "\"\ufffd=1\""},
+             {qs_write_csv, "\t=1", "\"\\x09=1\""},
              {qs_write_csv, "", "\"\""},
-             {qs_write_plain, "\x1b[2J", "\ufffd[2J"}};
+             {qs_write_plain, "\x1b[2J", "\\x1b[2J"}};
 
 START_TEST(text_stays_text) {
     char *written;
