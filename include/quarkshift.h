@@ -96,7 +96,8 @@ typedef qs_status (*qs_operator_callback)(void *user, const double *in, double *
 /* out ~ (A + shift)^-1 in, for the shift of this index. */
 typedef qs_status (*qs_preconditioner_callback)(void *user, int shift, const double *in,
                                                 double *out);
-/* Replaces `count` doubles by their sums over all processes. */
+/* Replaces `count` doubles by their sums over all processes. The processes may differ in their
+ * BLAS: through this sum they all take the small dense results of one of them. */
 typedef void (*qs_sum_callback)(void *user, double *values, int count);
 
 /* Flags of qs_shifted_solve, to be joined by |. */
@@ -144,7 +145,9 @@ typedef struct qs_dirac qs_dirac;
 typedef struct qs_solver qs_solver;
 
 /* `mpi_comm` points to an MPI_Comm, which is duplicated. Wherever a qs_comm is asked for, NULL
- * means this process alone. It must outlive all that is made with it. */
+ * means this process alone. It must outlive all that is made with it. Each of those handles has its
+ * own messages. On several ranks, handles work at once under MPI_THREAD_MULTIPLE; below
+ * MPI_THREAD_SERIALIZED, a call from a thread that did not start MPI is QS_BAD_INPUT. */
 QS_API qs_status qs_comm_create(const void *mpi_comm, qs_comm **comm, qs_error *error);
 QS_API void qs_comm_destroy(qs_comm *comm);
 

@@ -1,5 +1,5 @@
 /* Ranks: all that passes between processes goes through here. A NULL qs_comm is one process.
- * Only the thread that made the communicator may call these. */
+ * A communicator serves one thread at a time, which in a parallel region is the master. */
 #ifndef QS_CORE_COMM_H
 #define QS_CORE_COMM_H
 
@@ -18,7 +18,17 @@ int qs_comm_ranks_on_node(const qs_comm *comm);
 /* The ranks that give the same `group` form a new communicator. */
 qs_status qs_comm_split(const qs_comm *comm, int group, qs_comm **part, qs_error *error);
 
-/* Reductions work in place and leave the same result on every rank. */
+/* The same ranks, with messages that cannot meet those of `comm`. Each public handle works on a
+ * duplicate of its own, so that handles can work at once. Collective. Free it by qs_comm_destroy.
+ */
+qs_status qs_comm_duplicate(const qs_comm *comm, qs_comm **copy, qs_error *error);
+/* Are both duplicates of one communicator, or that one itself? */
+bool qs_comm_same_origin(const qs_comm *a, const qs_comm *b);
+/* Fails if MPI's thread level does not let this thread communicate. Public calls start with it. */
+qs_status qs_comm_check_thread(const qs_comm *comm, qs_error *error);
+
+/* Reductions work in place and leave the same bits on every rank, as MPI_Allreduce must. Between
+ * ranks, the maximum takes a NaN for infinity. */
 void qs_comm_sum(const qs_comm *comm, double *values, int64_t count);
 void qs_comm_max(const qs_comm *comm, double *values, int64_t count);
 void qs_comm_sum_integers(const qs_comm *comm, uint64_t *values, int64_t count);
@@ -51,7 +61,7 @@ void qs_comm_receive(const qs_comm *comm, void *data, size_t bytes, int from);
 void qs_comm_exchange(const qs_comm *comm, const void *out, int to, void *in, int from,
                       size_t bytes);
 
-/* Up to eight exchanges that run while the caller computes. Each is under 2 GiB. */
+/* Up to eight exchanges of any size that run while the caller computes. */
 typedef struct qs_transfer {
     const void *out;
     void *in;
@@ -59,9 +69,11 @@ typedef struct qs_transfer {
     int to, from;
 } qs_transfer;
 void qs_comm_begin_transfers(const qs_comm *comm, const qs_transfer *transfers, int count);
+/* Many MPIs move a large message only inside their calls, so call this now and then meanwhile. */
+void qs_comm_progress(const qs_comm *comm);
 void qs_comm_end_transfers(const qs_comm *comm);
 
-/* What this rank has sent so far. */
+/* What this rank has sent so far, on all communicators of the same origin. */
 typedef struct qs_traffic {
     int64_t bytes, messages, reductions;
 } qs_traffic;

@@ -1,7 +1,9 @@
 /* comm.h over MPI. */
 #include "lattice/core/comm.h"
 
+#include <math.h>
 #include <mpi.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,59 +11,102 @@
 
 enum { PIECE_BYTES = 1 << 30, MAX_TRANSFERS = 8, BLOCKING_TAG = MAX_TRANSFERS };
 
+/* What changes under a const communicator. */
 typedef struct activity {
     MPI_Request requests[2 * MAX_TRANSFERS];
+    MPI_Status statuses[2 * MAX_TRANSFERS];
     int request_count;
-    qs_traffic traffic;
+    _Atomic int64_t bytes, messages, reductions;
 } activity;
 
 struct qs_comm {
-    MPI_Comm mpi;
+    MPI_Comm mpi; /* MPI_COMM_NULL in a duplicate for one rank, which never calls MPI */
     int rank, size, ranks_on_node;
-    activity *activity;
+    activity *own;    /* points to `storage` */
+    activity *origin; /* counts the traffic */
+    activity storage;
 };
 
-/* Takes over `mpi`. */
-static qs_status wrap(MPI_Comm mpi, qs_comm **comm, qs_error *error) {
-    qs_comm *made = malloc(sizeof *made);
-    activity *idle = calloc(1, sizeof *idle);
-    int failed = !made || !idle;
-    MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, mpi);
-    if (failed || !made || !idle) {
+/* Takes over `mpi`, which has the ranks that `like` describes. */
+static qs_status wrap(MPI_Comm mpi, const qs_comm *like, qs_comm **comm, qs_error *error) {
+    qs_comm *made = calloc(1, sizeof *made);
+    int failed = !made;
+    if (mpi != MPI_COMM_NULL)
+        MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, mpi);
+    if (failed || !made) {
         free(made);
-        free(idle);
-        MPI_Comm_free(&mpi);
+        if (mpi != MPI_COMM_NULL)
+            MPI_Comm_free(&mpi);
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a communicator");
     }
-    *made = (qs_comm){.mpi = mpi, .activity = idle};
-    MPI_Comm_rank(mpi, &made->rank);
-    MPI_Comm_size(mpi, &made->size);
-    MPI_Comm node;
-    MPI_Comm_split_type(mpi, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    MPI_Comm_size(node, &made->ranks_on_node);
-    MPI_Comm_free(&node);
+    made->mpi = mpi;
+    made->rank = like->rank;
+    made->size = like->size;
+    made->ranks_on_node = like->ranks_on_node;
+    made->own = &made->storage;
+    made->origin = like->origin ? like->origin : made->own;
     *comm = made;
     return QS_OK;
+}
+
+static qs_status check_thread(qs_error *error) {
+    int level, is_main;
+    MPI_Query_thread(&level);
+    MPI_Is_thread_main(&is_main);
+    if (is_main || level >= MPI_THREAD_SERIALIZED)
+        return QS_OK;
+    return QS_FAIL(error, QS_BAD_INPUT,
+                   "at MPI's thread level, only the thread that started MPI may communicate; "
+                   "ask MPI_Init_thread for MPI_THREAD_MULTIPLE");
+}
+
+qs_status qs_comm_check_thread(const qs_comm *comm, qs_error *error) {
+    return qs_comm_size(comm) > 1 ? check_thread(error) : QS_OK;
 }
 
 qs_status qs_comm_create(const void *mpi_comm, qs_comm **comm, qs_error *error) {
     if (!mpi_comm || !comm)
         return QS_FAIL(error, QS_BAD_INPUT, "qs_comm_create: an argument is NULL");
     *comm = NULL;
-    int started;
+    int started, finished;
     MPI_Initialized(&started);
-    if (!started)
+    MPI_Finalized(&finished);
+    if (!started || finished)
         return QS_FAIL(error, QS_BAD_INPUT, "qs_comm_create: call MPI_Init_thread first");
-    MPI_Comm copy;
+    QS_TRY(check_thread(error));
+    MPI_Comm copy, node;
+    qs_comm like = {0};
     MPI_Comm_dup(*(const MPI_Comm *)mpi_comm, &copy);
-    return wrap(copy, comm, error);
+    MPI_Comm_rank(copy, &like.rank);
+    MPI_Comm_size(copy, &like.size);
+    MPI_Comm_split_type(copy, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_size(node, &like.ranks_on_node);
+    MPI_Comm_free(&node);
+    return wrap(copy, &like, comm, error);
+}
+
+qs_status qs_comm_duplicate(const qs_comm *comm, qs_comm **copy, qs_error *error) {
+    *copy = NULL;
+    if (!comm)
+        return QS_OK;
+    QS_TRY(qs_comm_check_thread(comm, error));
+    MPI_Comm mpi = MPI_COMM_NULL;
+    if (comm->size > 1)
+        MPI_Comm_dup(comm->mpi, &mpi);
+    return wrap(mpi, comm, copy, error);
+}
+
+bool qs_comm_same_origin(const qs_comm *a, const qs_comm *b) {
+    return a && b ? a->origin == b->origin : a == b;
 }
 
 void qs_comm_destroy(qs_comm *comm) {
     if (!comm)
         return;
-    MPI_Comm_free(&comm->mpi);
-    free(comm->activity);
+    int finished;
+    MPI_Finalized(&finished);
+    if (comm->mpi != MPI_COMM_NULL && !finished)
+        MPI_Comm_free(&comm->mpi);
     free(comm);
 }
 
@@ -69,8 +114,10 @@ qs_status qs_comm_start(qs_comm **world, qs_error *error) {
     *world = NULL;
     if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
         return QS_OK;
-    int provided;
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    int started, provided;
+    MPI_Initialized(&started);
+    if (!started)
+        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm everyone = MPI_COMM_WORLD;
     return qs_comm_create(&everyone, world, error);
 }
@@ -94,13 +141,14 @@ int qs_comm_ranks_on_node(const qs_comm *comm) {
 
 qs_status qs_comm_split(const qs_comm *comm, int group, qs_comm **part, qs_error *error) {
     *part = NULL;
-    if (!comm)
-        return QS_OK;
+    if (qs_comm_size(comm) == 1)
+        return qs_comm_duplicate(comm, part, error);
     MPI_Comm mpi;
     MPI_Comm_split(comm->mpi, group, comm->rank, &mpi);
-    QS_TRY(wrap(mpi, part, error));
-    (*part)->ranks_on_node = comm->ranks_on_node; /* the other groups share the memory too */
-    return QS_OK;
+    qs_comm like = {.ranks_on_node = comm->ranks_on_node}; /* other groups share the memory too */
+    MPI_Comm_rank(mpi, &like.rank);
+    MPI_Comm_size(mpi, &like.size);
+    return wrap(mpi, &like, part, error);
 }
 
 static int piece(size_t left) {
@@ -115,13 +163,17 @@ static void reduce(const qs_comm *comm, void *values, int64_t count, MPI_Datatyp
     for (size_t done = 0; done < bytes; done += PIECE_BYTES)
         MPI_Allreduce(MPI_IN_PLACE, (char *)values + done, piece(bytes - done) / 8, type, op,
                       comm->mpi);
-    comm->activity->traffic.reductions++;
+    comm->origin->reductions++;
 }
 
 void qs_comm_sum(const qs_comm *comm, double *values, int64_t count) {
     reduce(comm, values, count, MPI_DOUBLE, MPI_SUM);
 }
 void qs_comm_max(const qs_comm *comm, double *values, int64_t count) {
+    /* MPI_MAX keeps or drops a NaN by the order of its operands, which differs between ranks. */
+    for (int64_t i = 0; qs_comm_size(comm) > 1 && i < count; i++)
+        if (isnan(values[i]))
+            values[i] = INFINITY;
     reduce(comm, values, count, MPI_DOUBLE, MPI_MAX);
 }
 void qs_comm_sum_integers(const qs_comm *comm, uint64_t *values, int64_t count) {
@@ -132,7 +184,7 @@ void qs_comm_xor(const qs_comm *comm, uint64_t *values, int64_t count) {
 }
 
 void qs_comm_broadcast(const qs_comm *comm, void *data, size_t bytes, int root) {
-    for (size_t done = 0; comm && done < bytes; done += PIECE_BYTES)
+    for (size_t done = 0; qs_comm_size(comm) > 1 && done < bytes; done += PIECE_BYTES)
         MPI_Bcast((char *)data + done, piece(bytes - done), MPI_BYTE, root, comm->mpi);
 }
 
@@ -150,7 +202,7 @@ void qs_comm_receive(const qs_comm *comm, void *data, size_t bytes, int from) {
 
 void qs_comm_exchange(const qs_comm *comm, const void *out, int to, void *in, int from,
                       size_t bytes) {
-    if (!comm) {
+    if (qs_comm_size(comm) == 1) {
         memcpy(in, out, bytes);
         return;
     }
@@ -160,28 +212,65 @@ void qs_comm_exchange(const qs_comm *comm, const void *out, int to, void *in, in
                      comm->mpi, MPI_STATUS_IGNORE);
 }
 
+/* MPI counts in int, so a long message is one item of a type made of pieces. */
+typedef struct message {
+    MPI_Datatype type;
+    int count;
+} message;
+
+static message describe(size_t bytes) {
+    if (bytes <= PIECE_BYTES)
+        return (message){MPI_BYTE, (int)bytes};
+    const size_t rest = bytes % PIECE_BYTES;
+    const int counts[] = {(int)(bytes / PIECE_BYTES), (int)rest};
+    const MPI_Aint offsets[] = {0, (MPI_Aint)(bytes - rest)};
+    MPI_Datatype parts[] = {MPI_DATATYPE_NULL, MPI_BYTE}, whole;
+    MPI_Type_contiguous(PIECE_BYTES, MPI_BYTE, &parts[0]);
+    MPI_Type_create_struct(2, counts, offsets, parts, &whole);
+    MPI_Type_commit(&whole);
+    MPI_Type_free(&parts[0]);
+    return (message){whole, 1};
+}
+
+/* MPI keeps a type for as long as a request needs it. */
+static void forget(message described) {
+    if (described.type != MPI_BYTE)
+        MPI_Type_free(&described.type);
+}
+
 void qs_comm_begin_transfers(const qs_comm *comm, const qs_transfer *transfers, int count) {
-    if (count == 0)
-        return;
-    activity *now = comm->activity;
     for (int i = 0; i < count; i++) {
         const qs_transfer *t = &transfers[i];
-        MPI_Irecv(t->in, (int)t->in_bytes, MPI_BYTE, t->from, i, comm->mpi,
-                  &now->requests[now->request_count++]);
-        MPI_Isend(t->out, (int)t->out_bytes, MPI_BYTE, t->to, i, comm->mpi,
-                  &now->requests[now->request_count++]);
-        now->traffic.bytes += (int64_t)t->out_bytes;
-        now->traffic.messages++;
+        const message in = describe(t->in_bytes), out = describe(t->out_bytes);
+        MPI_Request *pair = comm->own->requests + 2 * i;
+        MPI_Irecv(t->in, in.count, in.type, t->from, i, comm->mpi, &pair[0]);
+        MPI_Isend(t->out, out.count, out.type, t->to, i, comm->mpi, &pair[1]);
+        forget(in);
+        forget(out);
+        comm->own->request_count += 2;
+        comm->origin->bytes += (int64_t)t->out_bytes;
+        comm->origin->messages++;
     }
 }
 
-void qs_comm_end_transfers(const qs_comm *comm) {
-    if (!comm)
+void qs_comm_progress(const qs_comm *comm) {
+    if (!comm || comm->own->request_count == 0)
         return;
-    MPI_Waitall(comm->activity->request_count, comm->activity->requests, MPI_STATUSES_IGNORE);
-    comm->activity->request_count = 0;
+    int done;
+    MPI_Testall(comm->own->request_count, comm->own->requests, &done, comm->own->statuses);
+    if (done)
+        comm->own->request_count = 0;
+}
+
+void qs_comm_end_transfers(const qs_comm *comm) {
+    if (!comm || comm->own->request_count == 0)
+        return;
+    MPI_Waitall(comm->own->request_count, comm->own->requests, comm->own->statuses);
+    comm->own->request_count = 0;
 }
 
 qs_traffic qs_comm_traffic(const qs_comm *comm) {
-    return comm ? comm->activity->traffic : (qs_traffic){0};
+    if (!comm)
+        return (qs_traffic){0};
+    return (qs_traffic){comm->origin->bytes, comm->origin->messages, comm->origin->reductions};
 }

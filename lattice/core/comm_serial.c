@@ -42,6 +42,17 @@ qs_status qs_comm_split(const qs_comm *comm UNUSED, int group UNUSED, qs_comm **
     return QS_OK;
 }
 
+qs_status qs_comm_duplicate(const qs_comm *comm UNUSED, qs_comm **copy, qs_error *error UNUSED) {
+    *copy = NULL;
+    return QS_OK;
+}
+bool qs_comm_same_origin(const qs_comm *a UNUSED, const qs_comm *b UNUSED) {
+    return true;
+}
+qs_status qs_comm_check_thread(const qs_comm *comm UNUSED, qs_error *error UNUSED) {
+    return QS_OK;
+}
+
 void qs_comm_exchange(const qs_comm *comm UNUSED, const void *out, int to UNUSED, void *in,
                       int from UNUSED, size_t bytes) {
     memcpy(in, out, bytes);
@@ -61,6 +72,7 @@ void qs_comm_receive(const qs_comm *comm UNUSED, void *data UNUSED, size_t bytes
                      int from UNUSED) {}
 void qs_comm_begin_transfers(const qs_comm *comm UNUSED, const qs_transfer *transfers UNUSED,
                              int count UNUSED) {}
+void qs_comm_progress(const qs_comm *comm UNUSED) {}
 void qs_comm_end_transfers(const qs_comm *comm UNUSED) {}
 qs_traffic qs_comm_traffic(const qs_comm *comm UNUSED) {
     return (qs_traffic){0};

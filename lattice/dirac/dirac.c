@@ -55,7 +55,9 @@ static qs_status build(qs_dirac *dirac, const qs_gauge *gauge, const double comp
                        qs_error *error) {
     const qs_geometry *geometry = &gauge->geometry;
     QS_TRY(qs_comm_agree(geometry->comm, qs_isa_choose(&dirac->isa, error), error));
+    QS_TRY(qs_comm_duplicate(geometry->comm, &dirac->comm, error));
     QS_TRY(qs_layout_init(&dirac->layout, geometry, error));
+    dirac->layout.geometry.comm = dirac->comm;
     dirac->links = qs_allocate(geometry->volume, QS_LINK_REALS * sizeof(double));
     if (dirac->csw != 0)
         dirac->clover = qs_allocate(geometry->volume, QS_CLOVER_REALS * sizeof(double));
@@ -89,6 +91,7 @@ qs_status qs_dirac_create(const qs_gauge *gauge, double csw, const double *bound
             return QS_FAIL(error, QS_BAD_INPUT, "the %c boundary phase has modulus %g, not 1",
                            "xyzt"[mu], cabs(phases[mu]));
     }
+    QS_TRY(qs_comm_check_thread(gauge->geometry.comm, error));
     qs_dirac *made = calloc(1, sizeof *made);
     qs_status status = qs_comm_allocated(gauge->geometry.comm, made, "the Dirac operator", error);
     if (status == QS_OK) {
@@ -108,6 +111,7 @@ void qs_dirac_destroy(qs_dirac *dirac) {
     qs_layout_free(&dirac->layout);
     qs_release(dirac->links);
     qs_release(dirac->clover);
+    qs_comm_destroy(dirac->comm);
     free(dirac);
 }
 
@@ -130,6 +134,7 @@ qs_status qs_dirac_apply(const qs_dirac *dirac, double mass, int columns, const 
         return QS_FAIL(error, QS_BAD_INPUT,
                        "qs_dirac_apply needs an operator and a column or more");
     const qs_geometry *geometry = &dirac->layout.geometry;
+    QS_TRY(qs_comm_check_thread(geometry->comm, error));
     const qs_format format = {dirac->isa, QS_DOUBLE, qs_width_for(columns)};
     qs_operator op;
     QS_TRY(qs_operator_init(&op, &dirac->layout, format, dirac->clover, NULL, error));

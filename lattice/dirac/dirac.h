@@ -7,6 +7,7 @@
 #include "lattice/kernels/dispatch.h"
 
 struct qs_dirac {
+    qs_comm *comm; /* its own, which the layout uses */
     qs_layout layout;
     qs_isa isa;
     double csw;

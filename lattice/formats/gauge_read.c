@@ -213,6 +213,7 @@ static qs_status check_arguments(const char *function, bool present, const qs_co
                                  qs_gauge **gauge, qs_error *error) {
     if (gauge)
         *gauge = NULL;
+    QS_TRY(qs_comm_check_thread(comm, error));
     if (qs_comm_any(comm, !present || !gauge) || !present || !gauge)
         return QS_FAIL(error, QS_BAD_INPUT, "%s: an argument is NULL", function);
     return QS_OK;
@@ -226,7 +227,8 @@ qs_status qs_gauge_read(const char *path, const int *extents, const qs_comm *com
         memcpy(options.extents, extents, sizeof options.extents);
     if (grid)
         memcpy(options.grid, grid, sizeof options.grid);
-    return qs_gauge_load(path, &options, gauge, NULL, error);
+    QS_TRY(qs_gauge_load(path, &options, gauge, NULL, error));
+    return qs_gauge_make_handle(gauge, error);
 }
 
 qs_status qs_gauge_from_array(const double *links, const int *extents, const qs_comm *comm,
@@ -243,5 +245,5 @@ qs_status qs_gauge_from_array(const double *links, const int *extents, const qs_
     }
     qs_links_project(made, &report);
     *gauge = made;
-    return QS_OK;
+    return qs_gauge_make_handle(gauge, error);
 }

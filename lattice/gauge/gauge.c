@@ -23,9 +23,22 @@ qs_status qs_gauge_create(const qs_geometry *geometry, qs_gauge **gauge, qs_erro
     return QS_OK;
 }
 
+qs_status qs_gauge_make_handle(qs_gauge **gauge, qs_error *error) {
+    qs_gauge *field = *gauge;
+    const qs_status status = qs_comm_duplicate(field->geometry.comm, &field->own_comm, error);
+    field->geometry.comm = field->own_comm;
+    if (status != QS_OK) {
+        qs_gauge_destroy(field);
+        *gauge = NULL;
+    }
+    return status;
+}
+
 void qs_gauge_destroy(qs_gauge *gauge) {
-    if (gauge)
-        qs_release(gauge->links);
+    if (!gauge)
+        return;
+    qs_comm_destroy(gauge->own_comm);
+    qs_release(gauge->links);
     free(gauge);
 }
 

@@ -7,12 +7,16 @@
 
 struct qs_gauge {
     qs_geometry geometry;
-    qs_su3 *links;  /* [local site][direction] */
-    bool open_time; /* the time links of the last slice are exactly zero */
+    qs_su3 *links;     /* [local site][direction] */
+    bool open_time;    /* the time links of the last slice are exactly zero */
+    qs_comm *own_comm; /* the geometry's, once the field is a user's handle; else NULL */
 };
 
 /* The unit field. Collective. */
 qs_status qs_gauge_create(const qs_geometry *geometry, qs_gauge **gauge, qs_error *error);
+
+/* Gives a user's field a communicator of its own, or destroys it. Collective. */
+qs_status qs_gauge_make_handle(qs_gauge **gauge, qs_error *error);
 
 /* The mean of Re tr U / 3. Collective. */
 double qs_gauge_link_trace(const qs_gauge *gauge);

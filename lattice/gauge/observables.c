@@ -26,6 +26,7 @@ qs_status qs_gauge_plaquette(const qs_gauge *gauge, double *plaquette, qs_error 
     if (!gauge || !plaquette)
         return QS_FAIL(error, QS_BAD_INPUT, "qs_gauge_plaquette: an argument is NULL");
     const qs_geometry *geometry = &gauge->geometry;
+    QS_TRY(qs_comm_check_thread(geometry->comm, error));
     qs_padded links;
     QS_TRY(qs_padded_init(&links, geometry, 4 * sizeof(qs_su3), error));
     qs_padded_load(&links, gauge->links);

@@ -12,21 +12,10 @@ enum { PANEL = 1 << 15, MOST_ROWS = 1024, FEW = 2 };
 
 static const double complex ONE = 1, ZERO = 0;
 
-void qs_arrays_sum(const qs_arrays *arrays, double *values, int count) {
-    if (arrays->sum)
-        arrays->sum(arrays->user, values, count);
-}
-
-bool qs_arrays_all(const qs_arrays *arrays, bool condition) {
-    double failures = !condition;
-    qs_arrays_sum(arrays, &failures, 1);
-    return condition && failures == 0;
-}
-
 static qs_vector *create(void *context) {
     const qs_arrays *arrays = context;
     qs_vector *vector = qs_allocate(arrays->length, sizeof(double complex));
-    if (qs_arrays_all(arrays, vector != NULL))
+    if (qs_processes_all(&arrays->processes, vector != NULL))
         return vector;
     qs_release(vector);
     return NULL;
@@ -77,7 +66,7 @@ static void dots(void *context, int a_count, qs_vector *const *a, int b_count, q
             for (int j = 0; j < b_count; j++)
                 products[j * a_count + i] += dot(rows, rows_of(a[i], start), rows_of(b[j], start));
     }
-    qs_arrays_sum(arrays, (double *)products, 2 * a_count * b_count);
+    qs_processes_sum(&arrays->processes, (double *)products, 2 * a_count * b_count);
 }
 
 typedef struct combination {
@@ -135,13 +124,17 @@ static void combine(void *context, int in_count, qs_vector *const *in, int out_c
         }
     }
     if (norms2)
-        qs_arrays_sum(arrays, norms2, out_count);
+        qs_processes_sum(&arrays->processes, norms2, out_count);
 }
 
-bool qs_arrays_open(qs_arrays *arrays, int64_t length, qs_sum_callback sum, void *user,
-                    qs_space *space) {
-    *arrays = (qs_arrays){length, sum, user, qs_allocate(PANEL, sizeof *arrays->panel)};
-    *space = (qs_space){arrays, 1, DBL_EPSILON, create, destroy, dots, combine};
+static void agree(void *context, double complex *values, int64_t count) {
+    const qs_arrays *arrays = context;
+    qs_processes_broadcast(&arrays->processes, (double *)values, 2 * count);
+}
+
+bool qs_arrays_open(qs_arrays *arrays, int64_t length, qs_processes processes, qs_space *space) {
+    *arrays = (qs_arrays){length, processes, qs_allocate(PANEL, sizeof *arrays->panel)};
+    *space = (qs_space){arrays, 1, DBL_EPSILON, create, destroy, dots, combine, agree};
     return arrays->panel != NULL;
 }
 

@@ -70,6 +70,7 @@ void qs_kept_minimise(qs_kept *kept, double complex shift, qs_vector *x) {
         for (int i = 0; i < kept->count; i++)
             factors[2 * i * width + c] = y[i];
     }
+    qs_space_agree(&kept->space, factors, 2 * kept->count * width);
     kept->space.combine(kept->space.context, 2 * kept->count, kept->vectors, 1, &x, factors, false,
                         NULL);
 }

@@ -5,6 +5,20 @@
 
 #include "lattice/core/complex.h"
 
+/* hypot from operations that IEEE 754 fixes to the bit, as ranks may differ in their libm. */
+static double length_of(double a, double b) {
+    const bool ordered = fabs(a) >= fabs(b);
+    const double large = fabs(ordered ? a : b), small = fabs(ordered ? b : a);
+    if (small == 0 || isinf(large))
+        return large;
+    const double ratio = small / large;
+    return large * sqrt(1 + ratio * ratio);
+}
+
+static double modulus(double complex z) {
+    return length_of(creal(z), cimag(z));
+}
+
 void qs_least_squares_start(qs_least_squares *problem, int identity, const double complex *top,
                             double last) {
     problem->identity = problem->size = identity;
@@ -40,7 +54,7 @@ bool qs_least_squares_append(qs_least_squares *problem, const double complex *to
     memcpy(r, top, (size_t)(j + 1) * sizeof *r);
     g[j + 1] = last;
     qs_least_squares_rotate(problem, r);
-    const double diagonal = hypot(cabs(r[j]), last);
+    const double diagonal = length_of(modulus(r[j]), last);
     if (!(diagonal > 0))
         return false;
     problem->cosines[j] = r[j] / diagonal;
@@ -59,7 +73,7 @@ bool qs_least_squares_append(qs_least_squares *problem, const double complex *to
 }
 
 double qs_least_squares_residual(const qs_least_squares *problem) {
-    return cabs(problem->rhs[problem->size]);
+    return modulus(problem->rhs[problem->size]);
 }
 
 void qs_least_squares_rotate(const qs_least_squares *problem, double complex *x) {

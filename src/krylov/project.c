@@ -173,6 +173,8 @@ qs_status qs_project_waiting(qs_krylov *krylov) {
 #pragma omp parallel for schedule(dynamic) if (width > 1)
     for (int c = 0; c < width; c++)
         minimise_column(krylov, c);
+    qs_space_agree(&krylov->space, krylov->updates,
+                   (int64_t)krylov->waiting_count * width * krylov->stride);
     qs_timers_switch(krylov->settings.timers, outer);
     update_residuals(krylov);
     update_iterates(krylov);

@@ -46,21 +46,47 @@ static selection keep_all(const qs_krylov *krylov, int c) {
     return (selection){rank, rank, rank, column->work, column->work};
 }
 
+/* A column's status and Schur vectors travel between the ranks as one record of numbers. */
+static int schur_count(const qs_krylov *krylov, int c) {
+    const qs_column *column = &krylov->columns[c];
+    const int n = column->steps > 0 ? column->small.size : 0;
+    return krylov->settings.recycle < n ? krylov->settings.recycle : n;
+}
+
+static double complex *schur_record(const qs_krylov *krylov, int c) {
+    double complex *record = krylov->factors;
+    for (int before = 0; before < c; before++)
+        record += 1 + schur_count(krylov, before) * krylov->columns[before].small.size;
+    return record;
+}
+
+static void find_schur_vectors(const qs_krylov *krylov, int c) {
+    const qs_column *column = &krylov->columns[c];
+    if (column->steps == 0)
+        return;
+    const int n = column->small.size, count = schur_count(krylov, c);
+    double complex *matrix = column->work, *record = schur_record(krylov, c);
+    double complex *schur = matrix + (int64_t)krylov->stride * krylov->stride;
+    form_ritz_matrix(krylov, c, matrix);
+    record[0] = qs_dense_dominant_subspace(n, matrix, count, schur);
+    memcpy(record + 1, schur, (size_t)count * (size_t)n * sizeof *record);
+}
+
 static selection select_ritz_vectors(const qs_krylov *krylov, int c) {
     const qs_column *column = &krylov->columns[c];
     if (column->steps == 0)
         return keep_all(krylov, c);
-    const int n = column->small.size, k = krylov->settings.recycle;
-    const int64_t stride = krylov->stride, square = stride * stride;
-    double complex *matrix = column->work + 2 * square, *schur = matrix + square;
-    const selection chosen = {k < n ? k : n, n + 1, n, column->work, column->work + square};
-    form_ritz_matrix(krylov, c, matrix);
-    const qs_status status = qs_dense_dominant_subspace(n, matrix, chosen.count, schur);
+    const int n = column->small.size;
+    const int64_t stride = krylov->stride;
+    const double complex *record = schur_record(krylov, c), *schur = record + 1;
+    const qs_status status = (qs_status)creal(record[0]);
     if (status != QS_OK) {
         if (qs_unfinished(krylov, krylov->seed, c))
             qs_result(krylov, krylov->seed, c)->status = status;
         return keep_all(krylov, c);
     }
+    const selection chosen = {schur_count(krylov, c), n + 1, n, column->work,
+                              column->work + stride * stride};
     for (int j = 0; j < chosen.count; j++) {
         double complex *image = chosen.image + j * stride, *search = chosen.search + j * stride;
         memcpy(image, schur + j * n, (size_t)n * sizeof *image);
@@ -203,6 +229,10 @@ qs_status qs_renew_recycled(qs_krylov *krylov) {
     const int width = krylov->space.width;
     selection chosen[QS_MAX_WIDTH] = {0};
     const qs_phase outer = qs_timers_switch(krylov->settings.timers, QS_PHASE_DENSE_ALGEBRA);
+#pragma omp parallel for schedule(dynamic) if (width > 1)
+    for (int c = 0; c < width; c++)
+        find_schur_vectors(krylov, c);
+    qs_space_agree(&krylov->space, krylov->factors, schur_record(krylov, width) - krylov->factors);
 #pragma omp parallel for schedule(dynamic) if (width > 1)
     for (int c = 0; c < width; c++)
         chosen[c] = select_ritz_vectors(krylov, c);

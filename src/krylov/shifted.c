@@ -53,11 +53,12 @@ qs_status qs_shifted_create(int64_t length, qs_operator_callback apply, qs_sum_c
         return QS_FAIL(error, QS_BAD_INPUT, "bicgstab is for the lattice level only");
 
     const qs_krylov_settings settings = qs_shifted_settings(&chosen);
+    const qs_processes processes = qs_processes_join(sum, user);
     qs_shifted *made = calloc(1, sizeof *made);
     qs_space space;
-    const bool whole = made && qs_arrays_open(&made->arrays, length, sum, user, &space) &&
+    const bool whole = made && qs_arrays_open(&made->arrays, length, processes, &space) &&
                        qs_krylov_create(&space, &settings, &made->krylov, NULL) == QS_OK;
-    if (!qs_arrays_all(&(qs_arrays){.sum = sum, .user = user}, whole) || !whole) {
+    if (!qs_processes_all(&processes, whole) || !whole) {
         qs_shifted_destroy(made);
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for restart %d and recycle %d",
                        settings.restart, settings.recycle);
@@ -96,7 +97,7 @@ void qs_shifted_reset(qs_shifted *solver) {
 
 static qs_status apply_shifted(void *context, int shift, qs_vector *out, const qs_vector *in) {
     const qs_shifted *solver = context;
-    QS_TRY(solver->apply(solver->arrays.user, in, out));
+    QS_TRY(solver->apply(solver->arrays.processes.user, in, out));
     const double complex s = solver->shifts[shift], *x = in;
     double complex *y = out;
     for (int64_t i = 0; i < solver->arrays.length; i++)
@@ -107,7 +108,7 @@ static qs_status apply_shifted(void *context, int shift, qs_vector *out, const q
 static qs_status apply_preconditioner(void *context, int shift, qs_vector *out,
                                       const qs_vector *in) {
     const qs_shifted *solver = context;
-    return solver->precondition(solver->arrays.user, shift, in, out);
+    return solver->precondition(solver->arrays.processes.user, shift, in, out);
 }
 
 static int call_monitor(void *context, int shift, int64_t steps, double residual) {
@@ -120,7 +121,7 @@ static int find_exponent(const qs_arrays *arrays, const double *b) {
     double size = 0;
     for (int64_t i = 0; i < 2 * arrays->length; i++)
         size += fabs(b[i]);
-    qs_arrays_sum(arrays, &size, 1);
+    qs_processes_sum(&arrays->processes, &size, 1);
     const int exponent = size > 0 && isfinite(size) ? ilogb(size) : 0;
     return abs(exponent) > 200 ? exponent : 0;
 }
@@ -144,7 +145,7 @@ static bool lay_out(qs_shifted *solver, const double *b, double *x, int flags, d
             continue;
         if (!*copies) {
             *copies = qs_allocate(distinct * doubles, sizeof **copies);
-            if (!qs_arrays_all(arrays, *copies != NULL) || !*copies)
+            if (!qs_processes_all(&arrays->processes, *copies != NULL) || !*copies)
                 return false;
         }
         solver->b[l] = *copies + l * doubles;

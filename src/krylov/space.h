@@ -5,6 +5,7 @@
 
 #include <complex.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 #define QS_MAX_WIDTH 12
 
@@ -30,6 +31,18 @@ typedef struct qs_space {
     void (*combine)(void *context, int in_count, qs_vector *const *in, int out_count,
                     qs_vector *const *out, const double complex *factors, bool accumulate,
                     double *norms2);
+
+    /* All ranks take the values of one of them. NULL where there is only one.
+     *
+     * Ranks must combine their parts of a vector with the same factors. Global sums and our own
+     * arithmetic on them give the same bits everywhere. LAPACK does not, and may return quite
+     * another basis of the same subspace, so all that comes from it goes through here. */
+    void (*agree)(void *context, double complex *values, int64_t count);
 } qs_space;
+
+static inline void qs_space_agree(const qs_space *space, double complex *values, int64_t count) {
+    if (space->agree && count > 0)
+        space->agree(space->context, values, count);
+}
 
 #endif

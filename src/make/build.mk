@@ -49,6 +49,8 @@ $(BUILD)/%.o: %.c $(BUILD)/compile.settings
 	$(call announce,compile)$(CC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
 
 $(LIBRARY_OBJECTS): $(BUILD)/compile.settings
+# Ranks that were built for different CPUs must still round the Krylov coefficients alike.
+$(BUILD)/src/krylov/%.o: ALL_CFLAGS += -ffp-contract=off
 $(BUILD)/lattice/core/comm_mpi.o: $(BUILD)/mpi.settings
 $(BUILD)/lattice/core/comm_mpi.o: ALL_CFLAGS += $(MPI_CFLAGS)
 

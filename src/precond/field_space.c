@@ -26,6 +26,11 @@ static void combine(void *algebra, int in_count, qs_vector *const *in, int out_c
     qs_algebra_combine(algebra, in_count, in, out_count, out, factors, accumulate, norms2);
 }
 
+static void agree(void *context, double complex *values, int64_t count) {
+    const qs_algebra *algebra = context;
+    qs_comm_broadcast(algebra->comm, values, (size_t)count * sizeof *values, 0);
+}
+
 qs_space qs_field_space(qs_algebra *algebra) {
     return (qs_space){.context = algebra,
                       .width = algebra->format.width,
@@ -33,5 +38,6 @@ qs_space qs_field_space(qs_algebra *algebra) {
                       .create = create,
                       .destroy = destroy,
                       .dots = dots,
-                      .combine = combine};
+                      .combine = combine,
+                      .agree = agree};
 }

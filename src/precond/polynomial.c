@@ -30,7 +30,13 @@ static qs_status follow_mass(qs_precond *base) {
     self->steps = 1;
     while (self->steps < most && residuals[self->steps] > DEEPEST_GAIN)
         self->steps++;
-    return qs_gmres_roots(spectrum, diagonal, self->steps, self->roots);
+    const qs_comm *comm = self->host->single.layout->geometry.comm;
+    qs_comm_broadcast(comm, &self->steps, sizeof self->steps, 0);
+    qs_status status = qs_gmres_roots(spectrum, diagonal, self->steps, self->roots);
+    /* LAPACK may round, and so order the roots, differently on each rank. */
+    qs_comm_broadcast(comm, self->roots, sizeof self->roots, 0);
+    qs_comm_broadcast(comm, &status, sizeof status, 0);
+    return status;
 }
 
 /* out = base + the steps on S x = b, from x = 0; or with b NULL, on S x = 0 from x = start. */

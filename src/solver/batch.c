@@ -6,11 +6,14 @@
 #include "lattice/core/status.h"
 
 qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_error *error) {
-    const qs_geometry *geometry = &dirac->layout.geometry;
+    qs_geometry geometry = dirac->layout.geometry;
+    qs_comm *comm;
+    QS_TRY(qs_comm_duplicate(geometry.comm, &comm, error));
+    geometry.comm = comm;
     const qs_format format = {dirac->isa, QS_DOUBLE, width};
     *batch = (qs_batch){
-        .algebra = qs_algebra_for(geometry->comm, format, qs_layout_sites(&dirac->layout, 2))};
-    QS_TRY(qs_layout_init(&batch->layout, geometry, error));
+        .comm = comm, .algebra = qs_algebra_for(comm, format, qs_layout_sites(&dirac->layout, 2))};
+    QS_TRY(qs_layout_init(&batch->layout, &geometry, error));
     QS_TRY(qs_operator_init(&batch->op, &batch->layout, format, false, &batch->hops, error));
     batch->b = qs_algebra_field(&batch->algebra);
     batch->x = qs_algebra_field(&batch->algebra);
@@ -27,6 +30,7 @@ void qs_batch_free(qs_batch *batch) {
     qs_algebra_free(&batch->algebra);
     qs_operator_free(&batch->op);
     qs_layout_free(&batch->layout);
+    qs_comm_destroy(batch->comm);
     *batch = (qs_batch){0};
 }
 

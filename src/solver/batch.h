@@ -17,6 +17,7 @@ typedef struct qs_mass_report {
 } qs_mass_report;
 
 typedef struct qs_batch {
+    qs_comm *comm; /* its own, as the workspace outlives the operator */
     /* For the solver's life on one lattice and width. Fields are double, on both parities. */
     qs_layout layout;
     qs_operator op;

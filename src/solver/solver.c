@@ -76,7 +76,8 @@ static bool workspace_suits(const qs_solver *solver, const qs_dirac *dirac, cons
     return (plan->nested ? solver->nested != NULL
                          : solver->family && qs_plan_same_solver(plan, &solver->plan)) &&
            format.width == plan->width && format.isa == dirac->isa &&
-           solver->had_clover == (dirac->clover != NULL) && old->comm == new->comm &&
+           solver->had_clover == (dirac->clover != NULL) &&
+           qs_comm_same_origin(old->comm, new->comm) &&
            !memcmp(old->global, new->global, sizeof old->global) &&
            !memcmp(old->grid, new->grid, sizeof old->grid);
 }
@@ -168,6 +169,7 @@ qs_status qs_solver_solve_stream(qs_solver *solver, const qs_dirac *dirac, int m
         return QS_FAIL(error, QS_BAD_INPUT,
                        "a solve needs a solver, an operator, masses and fields");
     const qs_job job = {&dirac->layout.geometry, dirac->csw, mass_count, masses, columns};
+    QS_TRY(qs_comm_check_thread(job.geometry->comm, error));
     QS_TRY(qs_job_check(&job, error));
     solver->mass_count = mass_count;
     memset(solver->reports, 0, sizeof solver->reports);

@@ -98,7 +98,7 @@ static qs_status iterate(arnoldi *a, double *real_part, qs_error *error) {
 
 qs_status qs_rightmost_eigenvalue(const qs_csr *matrix, double *real_part, qs_error *error) {
     arnoldi *a = calloc(1, sizeof *a);
-    bool whole = a && qs_arrays_open(&a->arrays, matrix->order, NULL, NULL, &a->space);
+    bool whole = a && qs_arrays_open(&a->arrays, matrix->order, (qs_processes){0}, &a->space);
     for (int i = 0; i <= SIZE && whole; i++) {
         a->v[i] = a->space.create(&a->arrays);
         whole = a->v[i] != NULL;
