@@ -34,6 +34,11 @@ static void show_warning(void *user, const char *text) {
     cli_print_line(stderr, "warning: %s", text);
 }
 
+static void show_unreadable(void *user, const char *text) {
+    cli_display_clear(user);
+    cli_print_line(stderr, "damaged: %s", text);
+}
+
 static void show_plan(void *user, const char *text) {
     cli_display_clear(user);
     fprintf(stderr, "plan:    now %s\n", text);
@@ -102,6 +107,7 @@ qs_observer cli_display_start(cli_display *display, const qs_settings *settings)
         (cli_display){.settings = settings, .terminal = terminal, .start = now, .last_shown = now};
     return (qs_observer){.user = display,
                          .new_plan = show_plan,
+                         .unreadable = show_unreadable,
                          .warning = show_warning,
                          .progress = show_progress,
                          .finished = show_finished};

@@ -90,9 +90,6 @@ static void print_outline(FILE *stream, const qs_settings *settings, const qs_su
                 mebibytes(budget->spill_bytes));
     cli_print_line(stream, "output:  %s, with %d result%s to resume from",
                    settings->output.directory, survey->reusable, plural(survey->reusable, "s"));
-    if (survey->unreadable)
-        fprintf(stream, "damaged: %d gauge file%s cannot be read\n", survey->unreadable,
-                plural(survey->unreadable, "s"));
 }
 
 static void print_table(const qs_settings *settings, const qs_mass_total *totals) {
@@ -111,8 +108,31 @@ static void print_table(const qs_settings *settings, const qs_mass_total *totals
     fflush(stdout);
 }
 
+static int conclude_dry_run(const cli_call *call, const qs_settings *settings,
+                            const qs_survey *survey) {
+    if (qs_comm_rank(call->world) == 0)
+        puts("not checked, as only headers were read: the links and their checksums; whether "
+             "earlier\n"
+             "         results and source files are of these fields; free disk space; the folder's "
+             "lock");
+    fflush(stdout);
+    if (!survey->unreadable)
+        return EXIT_DONE;
+    return cli_complain(call, EXIT_USAGE, "%d of the %d gauge files cannot be read",
+                        survey->unreadable, settings->gauge.count);
+}
+
+static int run_to_end(const cli_call *call, const qs_settings *settings, qs_sweep *sweep,
+                      cli_display *display) {
+    qs_error error;
+    const qs_status status = qs_sweep_run(sweep, &error);
+    cli_display_clear(display);
+    if (qs_comm_rank(call->world) == 0)
+        print_table(settings, qs_sweep_totals(sweep));
+    return status == QS_OK ? EXIT_DONE : cli_complain(call, EXIT_FAILED, "%s", error.message);
+}
+
 static int run_sweep(const cli_call *call, const arguments *given, const qs_settings *settings) {
-    const bool prints = qs_comm_rank(call->world) == 0;
     cli_display display;
     qs_sweep_request request = {settings, call->world, given->force, given->dry_run,
                                 cli_display_start(&display, settings)};
@@ -121,14 +141,13 @@ static int run_sweep(const cli_call *call, const arguments *given, const qs_sett
     qs_error error;
     if (qs_sweep_create(&request, &sweep, &error) != QS_OK)
         return cli_complain(call, EXIT_USAGE, "%s", error.message);
-    if (prints)
-        print_outline(given->dry_run ? stdout : stderr, settings, qs_sweep_survey(sweep));
-    const qs_status status = given->dry_run ? QS_OK : qs_sweep_run(sweep, &error);
-    cli_display_clear(&display);
-    if (prints && !given->dry_run)
-        print_table(settings, qs_sweep_totals(sweep));
+    const qs_survey *survey = qs_sweep_survey(sweep);
+    if (qs_comm_rank(call->world) == 0)
+        print_outline(given->dry_run ? stdout : stderr, settings, survey);
+    const int exit_status = given->dry_run ? conclude_dry_run(call, settings, survey)
+                                           : run_to_end(call, settings, sweep, &display);
     qs_sweep_destroy(sweep);
-    return status == QS_OK ? EXIT_DONE : cli_complain(call, EXIT_FAILED, "%s", error.message);
+    return exit_status;
 }
 
 static bool read_arguments(const cli_call *call, arguments *given) {
@@ -186,8 +205,8 @@ const cli_command cli_run = {
         "Writes an HDF5 file for each, and summary.json. The same command resumes a run that\n"
         "was cut short.\n\n"
         "  --set SECTION.KEY=VALUE  override a key of the run file, such as solver.method=sgmres\n"
-        "  --dry-run                check everything, print the plan and the memory, write "
-        "nothing\n"
+        "  --dry-run                check the settings and the files' headers, print the plan and\n"
+        "                           the memory, and write nothing\n"
         "  --force                  replace earlier results that were made with other settings\n\n"
         "Exit status: 0 all done; 1 something failed or was interrupted, and the rest is kept;\n"
         "2 bad usage or input, found before any work.\n",

@@ -16,7 +16,8 @@ typedef struct qs_progress {
 typedef struct qs_observer {
     void *user;
     bool (*stop)(void *user);
-    void (*new_plan)(void *user, const char *text); /* other than the survey's, or the last */
+    void (*new_plan)(void *user, const char *text);   /* other than the survey's, or the last */
+    void (*unreadable)(void *user, const char *text); /* a gauge file and the cause, on rank 0 */
     void (*warning)(void *user, const char *text);
     void (*progress)(void *user, const qs_progress *progress);
     void (*finished)(void *user, int configuration, const struct cJSON *entry);

@@ -15,22 +15,25 @@ static qs_status share_findings(qs_survey *survey, int count, const qs_comm *wor
 }
 
 /* A damaged file fails alone when its turn comes. If there is no other, the input is bad. */
-static qs_status probe_files(qs_survey *survey, const qs_settings *settings, qs_error *error) {
+static qs_status probe_files(qs_survey *survey, const qs_settings *settings,
+                             const qs_observer *observer, qs_error *error) {
+    const int count = settings->gauge.count;
     int readable = 0;
-    qs_status first = QS_OK;
-    for (int i = 0; i < settings->gauge.count; i++) {
+    for (int i = 0; i < count; i++) {
         qs_gauge_format format;
         int extents[4];
         const qs_status status = qs_gauge_probe(settings->gauge.files[i], settings->gauge.lattice,
-                                                &format, extents, i == 0 ? error : NULL);
-        first = i == 0 ? status : first;
+                                                &format, extents, error);
         if (status == QS_OK)
             memcpy(survey->files[i].extents, extents, sizeof extents);
+        else if (count > 1)
+            observer->unreadable(observer->user, error->message);
+        else
+            return status;
         readable += status == QS_OK;
     }
-    if (readable == 0 && settings->gauge.count > 1)
-        qs_error_prefix(error, "none of the %d gauge files can be read", settings->gauge.count);
-    return readable ? QS_OK : first;
+    return readable ? QS_OK
+                    : QS_FAIL(error, QS_BAD_INPUT, "none of the %d gauge files can be read", count);
 }
 
 static qs_status check_sources(const qs_settings *settings, const int extents[4], qs_error *error) {
@@ -78,11 +81,11 @@ static qs_status check_lattices(qs_survey *survey, const qs_settings *settings,
 
 qs_status qs_survey_gauge_files(qs_survey *survey, const qs_settings *settings,
                                 const qs_comm *world, const qs_comm *group, int64_t memory,
-                                qs_error *error) {
+                                const qs_observer *observer, qs_error *error) {
     *survey = (qs_survey){.files = calloc((size_t)settings->gauge.count, sizeof *survey->files)};
     QS_TRY(qs_comm_allocated(world, survey->files != NULL, "the sweep", error));
     const qs_status probed =
-        qs_comm_rank(world) == 0 ? probe_files(survey, settings, error) : QS_OK;
+        qs_comm_rank(world) == 0 ? probe_files(survey, settings, observer, error) : QS_OK;
     QS_TRY(share_findings(survey, settings->gauge.count, world, probed, error));
     return qs_comm_agree(world, check_lattices(survey, settings, group, memory, error), error);
 }

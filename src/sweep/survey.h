@@ -4,6 +4,7 @@
 
 #include "src/results/summary.h"
 #include "src/sweep/budget.h"
+#include "src/sweep/observer.h"
 
 typedef struct qs_surveyed_file {
     int extents[4]; /* zero if it cannot be read */
@@ -22,7 +23,7 @@ typedef struct qs_survey {
  * `memory` of a rank suit each lattice. Collective over the world. */
 qs_status qs_survey_gauge_files(qs_survey *survey, const qs_settings *settings,
                                 const qs_comm *world, const qs_comm *group, int64_t memory,
-                                qs_error *error);
+                                const qs_observer *observer, qs_error *error);
 
 /* Refuses earlier results that are in the way, unless `force`. The reusable ones enter rank 0's
  * summary, so that it never shows less than the folder holds. Collective over the world. */

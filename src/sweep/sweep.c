@@ -67,8 +67,8 @@ static qs_status prepare(qs_sweep *sweep, qs_error *error) {
     QS_TRY(form_groups(sweep, error));
     QS_TRY(qs_comm_agree(world, init_output(sweep, error), error));
     const int64_t memory = qs_budget_limit(sweep->settings, world);
-    QS_TRY(
-        qs_survey_gauge_files(&sweep->survey, sweep->settings, world, sweep->comm, memory, error));
+    QS_TRY(qs_survey_gauge_files(&sweep->survey, sweep->settings, world, sweep->comm, memory,
+                                 &request->observer, error));
     QS_TRY(qs_comm_agree(world, first ? take_folder(sweep, error) : QS_OK, error));
     QS_TRY(qs_survey_results(&sweep->survey, &sweep->output, request->force, world, &sweep->summary,
                              error));

@@ -50,6 +50,32 @@ START_TEST(damaged_files_fail_alone) {
 }
 END_TEST
 
+START_TEST(a_dry_run_names_each_unreadable_file) {
+    const char *folder = sweep_folder(tiny_lattice, 1);
+    const program_result sound = SWEEP(folder, "--dry-run");
+    assert_exit(sound, 0);
+    assert_contains(sound.out, "not checked");
+    const char *const *formats = ARGUMENTS("nersc", "ildg", "milc", "openqcd", "ddalphaamg");
+    for (const char *const *format = formats; *format; format++) {
+        const char *path = text("%s/conf.%s", folder, *format);
+        assert_exit(RUN_PROGRAM("convert", text("%s/conf.0", folder), path, "--format", *format),
+                    0);
+        ck_assert_int_eq(truncate(path, 5000), 0);
+    }
+    for (int all_damaged = 0; all_damaged < 2; all_damaged++) {
+        const program_result run = SWEEP(folder, "--dry-run");
+        assert_exit(run, 2);
+        assert_contains(run.err, all_damaged ? "none of the 6" : "5 of the 6 gauge files");
+        for (const char *const *format = formats; *format; format++) {
+            const char *cause = RUN_PROGRAM("info", text("%s/conf.%s", folder, *format)).err;
+            assert_contains(run.err, text("damaged: %s", cause + strlen("quarkshift info: ")));
+        }
+        write_text(text("%s/conf.0", folder), "");
+    }
+    ck_assert(!file_exists(text("%s/out", folder)));
+}
+END_TEST
+
 static bool row_is_nan(complex_dataset set, size_t row) {
     size_t count = 0;
     for (size_t i = 0; i < set.row_length; i++)
@@ -188,6 +214,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, bad_input_is_refused_before_any_work, 0,
                         sizeof refusals / sizeof *refusals);
     tcase_add_test(tests, damaged_files_fail_alone);
+    tcase_add_test(tests, a_dry_run_names_each_unreadable_file);
     tcase_add_loop_test(tests, a_singular_mass_fails_by_name_and_leaves_no_numbers, 0, 2);
     tcase_add_test(tests, a_tolerance_out_of_reach_is_not_claimed);
     tcase_add_test(tests, a_heavy_pion_is_right_until_the_warning_says);
