@@ -59,7 +59,8 @@ static double complex profile(const qs_source *source, const int extents[4], con
     case QS_SOURCE_MOMENTUM:
         return cexp(CMPLX(0, 2 * M_PI * turns));
     case QS_SOURCE_Z2: {
-        qs_random random = qs_random_stream(source->seed, 0, (uint64_t)qs_box_index(extents, x));
+        qs_random random =
+            qs_random_stream(source->seed, source->field_key, (uint64_t)qs_box_index(extents, x));
         return qs_random_bits(&random) >> 63 ? -1 : 1;
     }
     default:

@@ -25,6 +25,9 @@ typedef struct qs_source {
     qs_smearing smearing; /* smeared */
     int momentum[3];      /* momentum: exp(+i p.(x - position)), p = 2 pi momentum / L */
     uint64_t seed;        /* z2 */
+    uint64_t
+        field_key; /* z2: gives a gauge field noise of its own; 0 is the noise that all share */
+    bool ignore_mismatch; /* file: it may have been made on another field */
     const char *path;     /* file: HDF5 with a dataset /source or /propagator; not owned */
 } qs_source;
 

@@ -62,7 +62,8 @@ static qs_status open_source(source_file *source, const char *path, const int ex
         source->file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
     if (source->file < 0)
         return QS_FAIL(error, QS_BAD_INPUT,
-                       "not an HDF5 file, or one that is cut short or open for writing");
+                       "not an HDF5 file, or one that is cut short or open for writing; a SciDAC "
+                       "propagator cannot be a source");
     source->name = H5Lexists(source->file, "/source", H5P_DEFAULT) > 0 ? "/source" : "/propagator";
     source->dataset = H5Dopen2(source->file, source->name, H5P_DEFAULT);
     if (source->dataset < 0)

@@ -20,6 +20,13 @@ static qs_earlier_kind conflict(qs_earlier *earlier, const char *reason, const c
     return QS_EARLIER_CONFLICT;
 }
 
+static qs_earlier_kind biased(qs_earlier *earlier) {
+    return conflict(earlier,
+                    "is biased: quarkshift 0.1.0 used the same z2 noise on every configuration, in "
+                    "a fixed gauge",
+                    "");
+}
+
 /* Whether the SciDAC files are all there, and as long as they were written. */
 static bool has_its_propagators(const qs_output *output, int index, const cJSON *entry) {
     return output->settings->output.propagators != QS_PROPAGATORS_SCIDAC ||
@@ -42,6 +49,8 @@ static qs_earlier_kind judge(const qs_output *output, int index, bool force, con
     const bool same_solver = qs_identity_same_solver(output->identity, identity);
     if (force ? !(converged && same_solver) : !(converged || same_solver))
         return QS_EARLIER_REDO;
+    if (qs_noise_judge(identity, entry) == QS_NOISE_BIASED)
+        return biased(earlier);
     qs_result_name(output->names.stems[index], name);
     return qs_entry_set(entry, "file", cJSON_CreateString(output->settings->gauge.files[index])) &&
                    qs_entry_set(entry, "result", cJSON_CreateString(name)) &&
@@ -85,12 +94,24 @@ static bool is_path(const char *recorded, const char *path) {
     return same;
 }
 
+/* Only the field tells whether a result of release 0.1.0 had the noise that it should. */
+static void compare_noise(qs_earlier *earlier, qs_noise_kind noise) {
+    if (earlier->kind != QS_EARLIER_REUSABLE || cJSON_HasObjectItem(earlier->entry, "noise"))
+        return;
+    if (noise == QS_OWN_NOISE)
+        earlier->kind = biased(earlier);
+    else
+        qs_noise_note(earlier->entry, noise);
+}
+
 void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record) {
     const cJSON *entry = earlier->entry;
     earlier->other_data =
         entry && strcmp(qs_entry_text(entry, "gauge_fingerprint"), record->fingerprint) != 0;
-    if (!earlier->other_data)
+    if (!earlier->other_data) {
+        compare_noise(earlier, record->noise);
         return;
+    }
     const char *made_from = qs_entry_text(entry, "gauge_path");
     if (!is_path(made_from, record->real_path))
         earlier->kind = conflict(earlier, "was made from another gauge field, ", made_from);

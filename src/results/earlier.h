@@ -26,7 +26,7 @@ typedef struct qs_earlier {
 void qs_earlier_read(const qs_output *output, int index, bool force, qs_earlier *earlier);
 
 /* Once the gauge field is loaded: a result of other data is to be made again if its gauge file has
- * changed, and is a conflict if it is another file's. */
+ * changed, and is a conflict if it is another file's. So is a result with biased noise. */
 void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record);
 
 /* Says why the result stays, and what the user can do. */

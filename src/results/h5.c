@@ -156,6 +156,35 @@ bool qs_h5_text_attribute(hid_t file, const char *name, const char *text) {
     return written;
 }
 
+static char *read_fixed_text(hid_t attribute, hid_t type) {
+    const size_t length = H5Tget_size(type);
+    char *text = length < LONGEST_TEXT ? calloc(length + 1, 1) : NULL;
+    if (text && H5Aread(attribute, type, text) >= 0)
+        return text;
+    free(text);
+    return NULL;
+}
+
+static char *read_variable_text(hid_t attribute, hid_t type) {
+    char *held = NULL;
+    char *text = H5Aread(attribute, type, (void *)&held) >= 0 && held ? strdup(held) : NULL;
+    H5free_memory(held);
+    return text;
+}
+
+char *qs_h5_read_text_attribute(hid_t file, const char *name) {
+    const hid_t attribute = H5Aopen(file, name, H5P_DEFAULT);
+    const hid_t space = H5Aget_space(attribute), type = H5Aget_type(attribute);
+    char *text = NULL;
+    if (H5Tget_class(type) == H5T_STRING && H5Sget_simple_extent_npoints(space) == 1)
+        text = H5Tis_variable_str(type) > 0 ? read_variable_text(attribute, type)
+                                            : read_fixed_text(attribute, type);
+    release(type);
+    release(space);
+    release(attribute);
+    return text;
+}
+
 int qs_h5_read_integer_attribute(hid_t file, const char *name) {
     const hid_t attribute = H5Aopen(file, name, H5P_DEFAULT), space = H5Aget_space(attribute);
     int value = -1;

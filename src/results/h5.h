@@ -30,6 +30,8 @@ cJSON *qs_h5_read_json(hid_t file, const char *name);
 /* Attributes of the root. A `count` of 0 makes a scalar. */
 bool qs_h5_attribute(hid_t file, const char *name, hid_t type, hsize_t count, const void *data);
 bool qs_h5_text_attribute(hid_t file, const char *name, const char *text);
+/* The caller frees it. NULL if there is no such text, of fixed or of variable length. */
+char *qs_h5_read_text_attribute(hid_t file, const char *name);
 /* -1 if there is no such number. */
 int qs_h5_read_integer_attribute(hid_t file, const char *name);
 

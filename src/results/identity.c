@@ -42,11 +42,13 @@ qs_status qs_identity_create(const qs_settings *settings, cJSON **identity, qs_e
 
 /* A key that is not known here counts, so that a new one errs on the safe side. */
 static bool shapes_results(const char *key) {
-    static const char *const neutral[] = {
-        "gauge.lattice",   "gauge.ignore_mismatch", "gauge.fix_max_iterations",
-        "action.masses", /* the kappas say the same */
-        "source.file",   /* its checksum counts */
-        "output.directory"};
+    static const char *const neutral[] = {"gauge.lattice",
+                                          "gauge.ignore_mismatch",
+                                          "gauge.fix_max_iterations",
+                                          "action.masses", /* the kappas say the same */
+                                          "source.file",   /* its checksum counts */
+                                          "source.ignore_mismatch",
+                                          "output.directory"};
     for (size_t i = 0; i < sizeof neutral / sizeof *neutral; i++)
         if (strcmp(key, neutral[i]) == 0)
             return false;

@@ -4,6 +4,11 @@
 
 #include "src/results/entry.h"
 
+bool qs_noise_note(cJSON *entry, qs_noise_kind kind) {
+    return kind == QS_NO_NOISE ||
+           qs_entry_set_text(entry, "noise", kind == QS_OWN_NOISE ? "own" : "shared");
+}
+
 static bool has_noise(const cJSON *settings) {
     const cJSON *source;
     cJSON_ArrayForEach(source, qs_entry_list(settings, "source")) {

@@ -4,6 +4,12 @@
 #define QS_RESULTS_NOISE_H
 
 #include <cjson/cJSON.h>
+#include <stdbool.h>
+
+typedef enum qs_noise_kind { QS_NO_NOISE, QS_SHARED_NOISE, QS_OWN_NOISE } qs_noise_kind;
+
+/* Sets the key, if there is noise. False if memory is short. */
+bool qs_noise_note(cJSON *entry, qs_noise_kind kind);
 
 typedef enum qs_noise_verdict {
     QS_NOISE_SOUND,     /* or there is no z2 source */

@@ -27,8 +27,8 @@ void qs_record_field(qs_record *record, const qs_gauge *gauge) {
     if (qs_comm_rank(gauge->geometry.comm) == 0 && !realpath(record->file, record->real_path))
         record->real_path[0] = '\0';
     memcpy(record->grid, gauge->geometry.grid, sizeof record->grid);
-    snprintf(record->fingerprint, sizeof record->fingerprint, "%016" PRIx64,
-             qs_gauge_fingerprint(gauge));
+    record->field_hash = qs_gauge_fingerprint(gauge);
+    snprintf(record->fingerprint, sizeof record->fingerprint, "%016" PRIx64, record->field_hash);
 }
 
 void qs_record_warning(qs_record *record, const char *sentence) {
@@ -126,10 +126,12 @@ static bool add_gauge(cJSON *entry, const qs_record *record) {
 
 static bool add_fixing(cJSON *entry, const qs_record *record, qs_gauge_condition condition) {
     cJSON *fixing = cJSON_AddObjectToObject(entry, "gauge_fixing");
-    return qs_entry_set_text(fixing, "gauge", condition == QS_FIX_LANDAU ? "landau" : "coulomb") &&
+    return qs_entry_set_text(fixing, "gauge", qs_fix_word((int)condition)) &&
            qs_entry_set_number(fixing, "precision", record->fixing.theta) &&
            qs_entry_set_number(fixing, "functional", record->fixing.functional) &&
-           qs_entry_set_number(fixing, "iterations", record->fixing.iterations);
+           qs_entry_set_number(fixing, "iterations", record->fixing.iterations) &&
+           qs_entry_set(fixing, "signature",
+                        cJSON_CreateDoubleArray(record->signature, QS_SIGNATURE_LENGTH));
 }
 
 static bool add_plan(cJSON *entry, const qs_record *record) {
@@ -166,7 +168,8 @@ cJSON *qs_record_json(const qs_record *record, const qs_settings *settings) {
     if (entry && add_result(entry, record, settings) &&
         (!record->fingerprint[0] || add_gauge(entry, record)) &&
         (!record->fixed || add_fixing(entry, record, settings->gauge.fix)) &&
-        (!record->plan.width || add_plan(entry, record)) && add_costs(entry, record) &&
+        qs_noise_note(entry, record->noise) && (!record->plan.width || add_plan(entry, record)) &&
+        add_costs(entry, record) &&
         qs_entry_set(entry, "warnings", cJSON_Duplicate(record->warnings, true)))
         return entry;
     cJSON_Delete(entry);

@@ -4,7 +4,9 @@
 
 #include "lattice/core/timers.h"
 #include "lattice/formats/gauge_file.h"
+#include "src/measure/source_gauge.h"
 #include "src/results/history.h"
+#include "src/results/noise.h"
 #include "src/results/output.h"
 #include "src/solver/plan.h"
 
@@ -24,10 +26,13 @@ typedef struct qs_record {
     const char *file, *stem;
     qs_error failure; /* of the whole configuration, which then has no result */
     char real_path[QS_PATH_BYTES];
-    char fingerprint[QS_FINGERPRINT_BYTES]; /* empty until the field is loaded */
+    uint64_t field_hash;
+    char fingerprint[QS_FINGERPRINT_BYTES]; /* the hash as text; empty until the field is loaded */
     qs_gauge_info gauge;
     bool fixed;
     qs_fixing_result fixing;
+    double signature[QS_SIGNATURE_LENGTH]; /* of the field once fixed */
+    qs_noise_kind noise;
     qs_plan plan; /* all zero until there is one */
     bool spilled;
     int grid[4];

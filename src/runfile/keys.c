@@ -7,7 +7,7 @@
 
 #include "src/measure/momenta.h"
 
-static const char *gauge_word(int index) {
+const char *qs_fix_word(int index) {
     static const char *const words[] = {"none", "coulomb", "landau", NULL};
     return words[index];
 }
@@ -45,7 +45,7 @@ const qs_key qs_keys[] = {
     {KEY(gauge, lattice, INT, gauge.lattice), RANGE(2, QS_MAX_EXTENT), .length = 4,
      .automatic = true},
     {KEY(gauge, ignore_mismatch, FLAG, gauge.ignore_mismatch)},
-    {KEY(gauge, fix, WORD, gauge.fix), .word = gauge_word},
+    {KEY(gauge, fix, WORD, gauge.fix), .word = qs_fix_word},
     {KEY(gauge, fix_tolerance, REAL, gauge.fix_tolerance), RANGE(0, 1), .open = true},
     {KEY(gauge, fix_max_iterations, INT, gauge.fix_max_iterations), RANGE(1, 1e9)},
     {KEY(action, kappas, MASSES, action.kappas), RANGE(1e-6, 1)},
@@ -63,6 +63,7 @@ const qs_key qs_keys[] = {
      .only_for = QS_SOURCE_MOMENTUM},
     {SOURCE_KEY(seed, SEED, seed), .only_for = QS_SOURCE_Z2},
     {SOURCE_KEY(file, PATH, path), .only_for = QS_SOURCE_FILE},
+    {SOURCE_KEY(ignore_mismatch, FLAG, ignore_mismatch), .only_for = QS_SOURCE_FILE},
     {KEY(solver, method, WORD, solver.method), .word = method_word},
     {KEY(solver, preconditioner, WORD, solver.preconditioner), .word = preconditioner_word},
     {KEY(solver, tolerance, REAL, solver.tolerance), RANGE(0, 1), .open = true},

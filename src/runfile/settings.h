@@ -52,6 +52,9 @@ typedef struct qs_settings {
     } output;
 } qs_settings;
 
+/* The value of `gauge.fix` for a qs_gauge_condition, or NULL after the last. */
+const char *qs_fix_word(int index);
+
 /* The pairs of unequal masses that are contracted. */
 static inline int qs_pair_count(const qs_settings *settings) {
     const int masses = settings->action.count;

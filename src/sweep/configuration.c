@@ -7,6 +7,7 @@
 #include "src/results/earlier.h"
 #include "src/solver/solver.h"
 #include "src/sweep/solve.h"
+#include "src/sweep/sources.h"
 
 typedef struct configuration {
     qs_worker *worker;
@@ -67,40 +68,6 @@ static qs_status reuse_or_clear_earlier(configuration *now, qs_error *error) {
     return QS_OK;
 }
 
-/* A file may hold a field that was fixed elsewhere, and stored in single precision. */
-static qs_status warn_if_unfixed(configuration *now, qs_error *error) {
-    const double fixed_enough = 1e-8;
-    const qs_settings *settings = now->settings;
-    const qs_source *source = settings->sources, *end = source + settings->source_count;
-    while (source < end && !qs_source_is_gauge_dependent(source))
-        source++;
-    if (source == end)
-        return QS_OK;
-    qs_fixing_result found;
-    qs_status status = qs_gauge_fix(now->gauge, QS_FIX_COULOMB, fixed_enough, 0, &found, error);
-    if (status == QS_ITERATION_LIMIT)
-        status = qs_gauge_fix(now->gauge, QS_FIX_LANDAU, fixed_enough, 0, &found, error);
-    if (status != QS_ITERATION_LIMIT)
-        return status;
-    qs_tracker_warn(&now->worker->tracker, now->record,
-                    "a %s source depends on the gauge, and this field is not gauge fixed; "
-                    "set gauge.fix to coulomb",
-                    qs_source_type_name(source->type));
-    return QS_OK;
-}
-
-static qs_status fix_gauge(configuration *now, qs_error *error) {
-    const qs_settings *settings = now->settings;
-    qs_record *record = now->record;
-    if (settings->gauge.fix == QS_FIX_NONE)
-        return warn_if_unfixed(now, error);
-    const qs_status status =
-        qs_gauge_fix(now->gauge, settings->gauge.fix, settings->gauge.fix_tolerance,
-                     settings->gauge.fix_max_iterations, &record->fixing, error);
-    record->fixed = status == QS_OK || status == QS_ITERATION_LIMIT;
-    return status;
-}
-
 static qs_status open_result(configuration *now, qs_error *error) {
     qs_workspace *workspace = &now->worker->workspace;
     QS_TRY(qs_workspace_fit(workspace, now->settings, &now->gauge->geometry, now->worker->memory,
@@ -131,9 +98,10 @@ static qs_status solve_sources(configuration *now, qs_error *error) {
     qs_worker *worker = now->worker;
     const qs_measurement measurement = {now->settings, now->gauge, &worker->workspace, now->record,
                                         &now->writer};
-    for (int i = 0; i < now->settings->source_count; i++)
-        QS_TRY(qs_solve_source(&measurement, now->dirac, &now->settings->sources[i], i,
-                               &worker->tracker, error));
+    for (int i = 0; i < now->settings->source_count; i++) {
+        const qs_source source = qs_source_on_field(now->settings, i, now->record);
+        QS_TRY(qs_solve_source(&measurement, now->dirac, &source, i, &worker->tracker, error));
+    }
     return QS_OK;
 }
 
@@ -144,7 +112,7 @@ static qs_status compute(configuration *now, qs_error *error) {
         qs_tracker_warn(&now->worker->tracker, now->record, "%s", record->gauge.notes[i]);
     QS_TRY(open_result(now, error));
     qs_timers_switch(&record->timers, QS_PHASE_GAUGE_FIXING);
-    QS_TRY(fix_gauge(now, error));
+    QS_TRY(qs_sources_fix_gauge(settings, now->gauge, record, &now->worker->tracker, error));
     qs_timers_switch(&record->timers, QS_PHASE_SETUP);
     QS_TRY(qs_dirac_create(now->gauge, settings->action.csw,
                            (const double *)settings->action.boundary, &now->dirac, error));
@@ -158,6 +126,7 @@ static qs_status compute(configuration *now, qs_error *error) {
 static qs_status resume_or_compute(configuration *now, qs_error *error) {
     const qs_comm *group = now->worker->group;
     QS_TRY(load(now, error));
+    QS_TRY(qs_sources_meet_field(now->settings, now->gauge, now->record, error));
     QS_TRY(qs_comm_agree(
         group, qs_comm_rank(group) == 0 ? reuse_or_clear_earlier(now, error) : QS_OK, error));
     now->resumed = qs_comm_any(group, now->resumed);

@@ -18,7 +18,7 @@ source:
   - {type: smeared, steps: 5, alpha: 0.2}
   - {type: momentum, momentum: [1, 0, -2]}
   - {type: z2, seed: 12}
-  - {type: file, file: conf.9}
+  - {type: file, file: conf.9, ignore_mismatch: true}
   - {<<: *first, radius: 3}
 solver: {method: srgmres, preconditioner: even-odd, tolerance: 1e-8, restart: auto,
          recycle: 0, max_iterations: 10_000, memory: 6 GiB}

@@ -96,8 +96,8 @@ START_TEST(a_changed_source_file_is_another_setting) {
                 0);
     for (int i = 0; i < 2; i++) {
         ck_assert_int_eq(rename(text("%s/made/conf.%d.h5", folder, i), text("%s/b.h5", folder)), 0);
-        const program_result run =
-            SWEEP(folder, "--set", "source.type=file", "--set", "source.file=b.h5");
+        const program_result run = SWEEP(folder, "--set", "source.type=file", "--set",
+                                         "source.file=b.h5", "--set", "gauge.files=conf.0");
         assert_exit(run, i ? 2 : 0);
         ck_assert_int_eq(count_occurrences(run.err, "source.file_crc32"), i);
     }

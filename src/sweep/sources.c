@@ -1,0 +1,94 @@
+#include "src/sweep/sources.h"
+
+#include "lattice/core/status.h"
+#include "src/results/provenance.h"
+
+static qs_noise_kind choose_noise(const qs_settings *settings, const qs_gauge *gauge) {
+    bool noisy = false;
+    for (int i = 0; i < settings->source_count; i++)
+        noisy |= settings->sources[i].type == QS_SOURCE_Z2;
+    if (!noisy)
+        return QS_NO_NOISE;
+    return settings->gauge.fix != QS_FIX_NONE || qs_gauge_is_aligned(gauge) ? QS_OWN_NOISE
+                                                                            : QS_SHARED_NOISE;
+}
+
+qs_source qs_source_on_field(const qs_settings *settings, int index, const qs_record *record) {
+    qs_source source = settings->sources[index];
+    source.field_key = record->noise == QS_OWN_NOISE ? record->field_hash : 0;
+    return source;
+}
+
+static qs_status refuse_foreign_files(const qs_settings *settings, const qs_comm *group,
+                                      const qs_record *record, qs_error *error) {
+    qs_error cause = {0};
+    for (int i = 0; qs_comm_rank(group) == 0 && !cause.status && i < settings->source_count; i++) {
+        const qs_source *source = &settings->sources[i];
+        if (source->type == QS_SOURCE_FILE && !source->ignore_mismatch)
+            qs_provenance_check(source->path, record, settings->gauge.fix, &cause);
+    }
+    qs_error_set(error, cause.status, "%s%s", cause.message,
+                 cause.status == QS_BAD_INPUT ? "; set source.ignore_mismatch if that is meant"
+                                              : "");
+    return qs_comm_agree(group, cause.status, error);
+}
+
+static void warn_of_foreign_files(const qs_settings *settings, qs_record *record,
+                                  const qs_tracker *tracker) {
+    for (int i = 0; qs_comm_rank(tracker->group) == 0 && i < settings->source_count; i++) {
+        const qs_source *source = &settings->sources[i];
+        qs_error cause;
+        if (source->ignore_mismatch &&
+            qs_provenance_check(source->path, record, settings->gauge.fix, &cause) != QS_OK)
+            qs_tracker_warn(tracker, record, "%s", cause.message);
+    }
+}
+
+qs_status qs_sources_meet_field(const qs_settings *settings, const qs_gauge *gauge,
+                                qs_record *record, qs_error *error) {
+    record->noise = choose_noise(settings, gauge);
+    return refuse_foreign_files(settings, gauge->geometry.comm, record, error);
+}
+
+/* A file may hold a field that was fixed elsewhere, and stored in single precision. */
+static qs_status warn_if_unfixed(const qs_settings *settings, qs_gauge *gauge, qs_record *record,
+                                 const qs_tracker *tracker, qs_error *error) {
+    const double fixed_enough = 1e-8;
+    const qs_source *source = settings->sources, *end = source + settings->source_count;
+    while (source < end && !qs_source_is_gauge_dependent(source))
+        source++;
+    if (source == end)
+        return QS_OK;
+    qs_fixing_result found;
+    qs_status status = qs_gauge_fix(gauge, QS_FIX_COULOMB, fixed_enough, 0, &found, error);
+    if (status == QS_ITERATION_LIMIT)
+        status = qs_gauge_fix(gauge, QS_FIX_LANDAU, fixed_enough, 0, &found, error);
+    if (status != QS_ITERATION_LIMIT)
+        return status;
+    qs_tracker_warn(tracker, record,
+                    "a %s source depends on the gauge, and this field is not gauge fixed; "
+                    "set gauge.fix to coulomb",
+                    qs_source_type_name(source->type));
+    return QS_OK;
+}
+
+static qs_status fix_gauge(const qs_settings *settings, qs_gauge *gauge, qs_record *record,
+                           qs_error *error) {
+    const qs_status status =
+        qs_gauge_fix(gauge, settings->gauge.fix, settings->gauge.fix_tolerance,
+                     settings->gauge.fix_max_iterations, &record->fixing, error);
+    record->fixed = status == QS_OK || status == QS_ITERATION_LIMIT;
+    if (record->fixed)
+        qs_gauge_signature(gauge, record->signature);
+    QS_TRY(status);
+    return refuse_foreign_files(settings, gauge->geometry.comm, record, error);
+}
+
+qs_status qs_sources_fix_gauge(const qs_settings *settings, qs_gauge *gauge, qs_record *record,
+                               const qs_tracker *tracker, qs_error *error) {
+    QS_TRY(settings->gauge.fix == QS_FIX_NONE
+               ? warn_if_unfixed(settings, gauge, record, tracker, error)
+               : fix_gauge(settings, gauge, record, error));
+    warn_of_foreign_files(settings, record, tracker);
+    return QS_OK;
+}
