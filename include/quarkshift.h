@@ -1,4 +1,4 @@
-/* quarkshift: shifted GMRES solvers, and Wilson-clover quark propagators for many masses.
+/* quarkshift: shifted GMRES solvers, and Wilson-type quark propagators for many masses.
  *
  * Complex numbers are pairs of doubles (re, im). Directions come in the order x, y, z, t.
  * The library has no global state, prints nothing and never exits. A handle serves one thread at
@@ -141,6 +141,7 @@ QS_API int64_t qs_shifted_iterations(const qs_shifted *solver, int shift);
 
 typedef struct qs_comm qs_comm;
 typedef struct qs_gauge qs_gauge;
+typedef struct qs_action qs_action;
 typedef struct qs_dirac qs_dirac;
 typedef struct qs_solver qs_solver;
 
@@ -164,14 +165,60 @@ QS_API void qs_gauge_destroy(qs_gauge *gauge);
 QS_API void qs_gauge_extents(const qs_gauge *gauge, int *global, int *local, int *origin);
 QS_API qs_status qs_gauge_plaquette(const qs_gauge *gauge, double *plaquette, qs_error *error);
 
-/* The Wilson-clover operator without its mass. `boundary` holds four complex phases, or is NULL
- * for 1, 1, 1, -1. The gauge field is not changed, and may be destroyed afterwards. */
+typedef enum qs_clover_form { QS_CLOVER_LINEAR = 0, QS_CLOVER_EXPONENTIAL = 1 } qs_clover_form;
+
+typedef enum qs_link_smearing_type {
+    QS_LINKS_PLAIN = 0,
+    QS_LINKS_STOUT = 1,
+    QS_LINKS_APE = 2,
+    QS_LINKS_HYP = 3,
+    QS_LINKS_HEX = 4
+} qs_link_smearing_type;
+
+/* For APE and HYP. QS_PROJECT_UNITARY gives links in U(3). */
+typedef enum qs_link_projection {
+    QS_PROJECT_MAX_TRACE = 0,
+    QS_PROJECT_POLAR = 1,
+    QS_PROJECT_UNITARY = 2
+} qs_link_projection;
+
+/* Flags of qs_action_set_links, to be joined by |. */
+enum {
+    QS_SMEAR_IN_SPACE = 1,    /* time links neither change nor enter */
+    QS_PLAIN_CLOVER_LINKS = 2 /* only the hopping term takes the smeared links */
+};
+
+/* An action starts as Wilson's, antiperiodic in time. The names are those of the run file. An
+ * operator copies the action and checks it when it is created. */
+QS_API qs_status qs_action_create(qs_action **action, qs_error *error);
+QS_API void qs_action_destroy(qs_action *action);
+QS_API void qs_action_set_clover(qs_action *action, double csw, qs_clover_form form);
+/* Without this call, xi0 = nu = 1 and csw_t = csw. */
+QS_API void qs_action_set_anisotropy(qs_action *action, double xi0, double nu, double csw_t);
+/* Four complex phases, or NULL for 1, 1, 1, -1. In time, 0 cuts the hop across the edge. */
+QS_API void qs_action_set_boundary(qs_action *action, const double *phases);
+/* Only for a field with open boundaries: one whose last time links are all zero. */
+QS_API void qs_action_set_cf(qs_action *action, double cf);
+/* `weights` holds rho, alpha or the three alphas; NULL takes the usual alphas. */
+QS_API void qs_action_set_links(qs_action *action, qs_link_smearing_type type,
+                                const double *weights, int steps, qs_link_projection projection,
+                                int flags);
+
+/* The operator without its mass. The gauge field is not changed, and may be destroyed afterwards.
+ * On an open field quarks are zero on the first and the last time slice, and sources must be. */
+QS_API qs_status qs_dirac_from_action(const qs_gauge *gauge, const qs_action *action,
+                                      qs_dirac **dirac, qs_error *error);
+/* The same for an action that has only csw and boundary phases. */
 QS_API qs_status qs_dirac_create(const qs_gauge *gauge, double csw, const double *boundary,
                                  qs_dirac **dirac, qs_error *error);
 QS_API void qs_dirac_destroy(qs_dirac *dirac);
 /* out = D(mass) in, on `columns` spinor arrays that follow one another. */
 QS_API qs_status qs_dirac_apply(const qs_dirac *dirac, double mass, int columns, const double *in,
                                 double *out, qs_error *error);
+/* The same for D(mass) + i twisted_mass g5. */
+QS_API qs_status qs_dirac_apply_twisted(const qs_dirac *dirac, double mass, double twisted_mass,
+                                        int columns, const double *in, double *out,
+                                        qs_error *error);
 
 /* A solver keeps its workspace, multigrid set-up and recycle space from call to call, and notices
  * when the operator is another. `options` may be NULL. */
@@ -182,6 +229,11 @@ QS_API void qs_solver_destroy(qs_solver *solver);
 QS_API qs_status qs_solver_solve(qs_solver *solver, const qs_dirac *dirac, int mass_count,
                                  const double *masses, int columns, const double *sources,
                                  double *solutions, qs_error *error);
+/* The same for the pairs of masses[i] and twisted_masses[i]. NULL twisted masses are zero. */
+QS_API qs_status qs_solver_solve_twisted(qs_solver *solver, const qs_dirac *dirac, int mass_count,
+                                         const double *masses, const double *twisted_masses,
+                                         int columns, const double *sources, double *solutions,
+                                         qs_error *error);
 /* Of the last solve, by index of the mass. The residual is the largest true |b - D x| / |b| over
  * the columns; the iterations are summed over them. */
 QS_API qs_status qs_solver_status(const qs_solver *solver, int mass);

@@ -1,5 +1,7 @@
 #include "lattice/dirac/field.h"
 
+#include <string.h>
+
 #include "lattice/core/random.h"
 
 static void list_components(int width, int column, int offsets[4][3]) {
@@ -63,6 +65,14 @@ void qs_field_widen(qs_format format, qs_sites sites, void *high, const void *ba
         qs_format_kernels(format)->widen(high, base, low, scale, qs_groups(format), own.first,
                                          own.count);
     }
+}
+
+void qs_clear_open_ends(const qs_dirac *dirac, qs_format format, int parities, void *field) {
+    const size_t bytes = qs_site_bytes(format);
+    for (int64_t site = 0; dirac->open_time && site < parities * dirac->layout.sites[QS_EVEN];
+         site++)
+        if (qs_distance_from_end(dirac, site) == 0)
+            memset((char *)field + (size_t)site * bytes, 0, bytes);
 }
 
 void qs_field_noise(const qs_layout *layout, int parity, int width, float *field,

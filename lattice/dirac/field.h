@@ -4,8 +4,7 @@
 #define QS_DIRAC_FIELD_H
 
 #include "lattice/core/su3.h"
-#include "lattice/dirac/layout.h"
-#include "lattice/kernels/dispatch.h"
+#include "lattice/dirac/dirac.h"
 
 typedef struct qs_format {
     qs_isa isa;
@@ -49,6 +48,9 @@ void qs_field_narrow(qs_format format, qs_sites sites, void *low, const void *hi
                      const double *scale);
 void qs_field_widen(qs_format format, qs_sites sites, void *high, const void *base, const void *low,
                     const double *scale);
+
+/* Zeroes the end slices of an open field, in a field on the even sites or on both parities. */
+void qs_clear_open_ends(const qs_dirac *dirac, qs_format format, int parities, void *field);
 
 /* Single-precision noise on the sites of one parity, the same on any threads and ranks. Column c
  * is the stream `first_stream` + c. */

@@ -116,7 +116,7 @@ static qs_status check_width(const qs_dirac *dirac, int width, qs_error *error) 
     const qs_layout *layout = &dirac->layout;
     const qs_format format = {dirac->isa, QS_DOUBLE, width};
     qs_operator op;
-    QS_TRY(qs_operator_init(&op, layout, format, false, NULL, error));
+    QS_TRY(qs_operator_init(&op, layout, format, QS_NO_SITE_TERM, NULL, error));
     qs_operator_load(&op, dirac);
     double complex *in = qs_allocate(layout->sites[QS_EVEN], qs_site_bytes(format));
     double complex *out = qs_allocate(layout->sites[QS_EVEN], qs_site_bytes(format));

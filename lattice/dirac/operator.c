@@ -1,13 +1,21 @@
 #include "lattice/dirac/operator.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "lattice/core/memory.h"
 #include "lattice/dirac/clover.h"
 
+static bool owns_clover(const qs_operator *op) {
+    return op->format.precision == QS_SINGLE
+               ? op->term != QS_NO_SITE_TERM
+               : op->format.precision == QS_DOUBLE && op->term == QS_QUARK_SITE_TERM;
+}
+
 qs_status qs_operator_init(qs_operator *op, const qs_layout *layout, qs_format format,
-                           bool has_clover, double *hops, qs_error *error) {
-    *op = (qs_operator){.layout = layout, .format = format, .diagonal = NAN, .hops = hops};
+                           qs_site_term term, double *hops, qs_error *error) {
+    *op = (qs_operator){
+        .layout = layout, .format = format, .term = term, .diagonal = NAN, .hops = hops};
     const int64_t volume = layout->geometry.volume, slots = qs_layout_halo_slots(layout);
     const size_t real = qs_real_bytes(format.precision), site = qs_site_bytes(format);
     op->odd = qs_allocate(layout->sites[QS_ODD], site);
@@ -19,11 +27,11 @@ qs_status qs_operator_init(qs_operator *op, const qs_layout *layout, qs_format f
         op->links = qs_allocate(volume, QS_LINK_REALS * real);
         allocated = allocated && op->links;
     }
-    if (format.precision != QS_DOUBLE && has_clover) {
+    if (format.precision != QS_DOUBLE && term != QS_NO_SITE_TERM) {
         op->inverse = qs_allocate(volume, QS_CLOVER_REALS * real);
         allocated = allocated && op->inverse;
     }
-    if (format.precision == QS_SINGLE && has_clover) {
+    if (owns_clover(op)) {
         op->clover = qs_allocate(volume, QS_CLOVER_REALS * real);
         allocated = allocated && op->clover;
     }
@@ -35,11 +43,11 @@ qs_status qs_operator_init(qs_operator *op, const qs_layout *layout, qs_format f
 }
 
 void qs_operator_free(qs_operator *op) {
-    if (op->format.precision != QS_DOUBLE) {
+    if (op->format.precision != QS_DOUBLE)
         qs_release(op->links);
+    if (owns_clover(op))
         qs_release(op->clover);
-        qs_release(op->inverse);
-    }
+    qs_release(op->inverse);
     qs_release(op->odd);
     qs_release(op->sent);
     qs_release(op->halo[QS_EVEN]);
@@ -57,6 +65,10 @@ static void *site_matrices(const qs_operator *op, const void *all, int64_t site)
 static void store_matrices(const qs_operator *op, void *all, int64_t site, const double *values) {
     float single[QS_LINK_REALS];
     void *own = site_matrices(op, all, site);
+    if (op->format.precision == QS_DOUBLE) {
+        memcpy(own, values, QS_LINK_REALS * sizeof *values);
+        return;
+    }
     const bool half = op->format.precision == QS_HALF;
     qs_isa_kernels(op->format.isa, QS_DOUBLE, QS_MAX_COLUMNS)
         ->narrow_reals(half ? single : own, values, QS_LINK_REALS);
@@ -69,36 +81,55 @@ void qs_operator_load(qs_operator *op, const qs_dirac *dirac) {
     op->diagonal = NAN;
     if (op->format.precision == QS_DOUBLE) {
         op->links = dirac->links;
-        op->clover = dirac->clover;
+        if (!owns_clover(op))
+            op->clover = dirac->clover;
         return;
     }
-    const int64_t sites = op->layout->sites[QS_EVEN];
-#pragma omp parallel for
-    for (int64_t even = 0; even < sites; even++)
-        for (int64_t site = even; site < 2 * sites; site += sites) {
+    const qs_sites sites = qs_layout_sites(op->layout, 2);
+#pragma omp parallel
+    for (int stretch = 0; stretch < sites.stretches; stretch++) {
+        const qs_range own = qs_thread_stretch(sites, stretch);
+        for (int64_t site = own.first; site < own.first + own.count; site++)
             store_matrices(op, op->links, site, dirac->links + site * QS_LINK_REALS);
-            if (op->clover)
-                store_matrices(op, op->clover, site, dirac->clover + site * QS_CLOVER_REALS);
-        }
+    }
 }
 
-void qs_operator_set_mass(qs_operator *op, qs_operator *half, const qs_dirac *dirac, double mass) {
-    const double diagonal = 4 + mass;
-    if (op->diagonal == diagonal && (!half || half->diagonal == diagonal))
+static void set_site_term(qs_operator *op, qs_operator *half, const qs_dirac *dirac, int64_t site) {
+    double term[QS_CLOVER_REALS], inverse[QS_CLOVER_REALS];
+    qs_dirac_site_term(dirac, op->quark, site, term);
+    if (op->clover)
+        store_matrices(op, op->clover, site, term);
+    if (!op->inverse)
         return;
-    op->diagonal = diagonal;
+    qs_clover_invert(term, op->diagonal, inverse);
+    store_matrices(op, op->inverse, site, inverse);
     if (half)
-        half->diagonal = diagonal;
-    const int64_t sites = op->inverse ? op->layout->sites[QS_EVEN] : 0;
-#pragma omp parallel for if (sites)
-    for (int64_t even = 0; even < sites; even++)
-        for (int64_t site = even; site < 2 * sites; site += sites) {
-            double inverse[QS_CLOVER_REALS];
-            qs_clover_invert(dirac->clover + site * QS_CLOVER_REALS, diagonal, inverse);
-            store_matrices(op, op->inverse, site, inverse);
-            if (half)
-                store_matrices(half, half->inverse, site, inverse);
-        }
+        store_matrices(half, half->inverse, site, inverse);
+}
+
+static bool has_quark(const qs_operator *op, qs_quark quark) {
+    return !isnan(op->diagonal) && qs_same_quark(op->quark, quark);
+}
+
+void qs_operator_set_quark(qs_operator *op, qs_operator *half, const qs_dirac *dirac,
+                           qs_quark quark) {
+    if (has_quark(op, quark) && (!half || has_quark(half, quark)))
+        return;
+    op->quark = quark;
+    op->diagonal = qs_diagonal(&dirac->action, quark);
+    if (half) {
+        half->quark = quark;
+        half->diagonal = op->diagonal;
+    }
+    if (!op->inverse && !owns_clover(op))
+        return;
+    const qs_sites sites = qs_layout_sites(op->layout, 2);
+#pragma omp parallel
+    for (int stretch = 0; stretch < sites.stretches; stretch++) {
+        const qs_range own = qs_thread_stretch(sites, stretch);
+        for (int64_t site = own.first; site < own.first + own.count; site++)
+            set_site_term(op, half, dirac, site);
+    }
 }
 
 void *qs_operator_part(const qs_operator *op, const void *field, int parity) {
@@ -156,6 +187,23 @@ static void run_site_by_site(const qs_operator *op, const qs_hop_task *task, int
         kernels->hop_site(task, site, mask, (char *)task->out + (size_t)site * site_bytes);
 }
 
+static void run_interior(const qs_operator *op, const qs_hop_task *task, int64_t sites) {
+    enum { SITES_BETWEEN_POLLS = 128 };
+#pragma omp parallel
+    {
+        const qs_range own = qs_thread_range(sites);
+        const bool polls = has_halo(op) && omp_get_thread_num() == 0;
+        const int64_t step = polls ? SITES_BETWEEN_POLLS : own.count;
+        for (int64_t done = 0; done < own.count; done += step) {
+            if (polls)
+                qs_comm_progress(op->layout->geometry.comm);
+            qs_format_kernels(op->format)
+                ->hop_interior(task, own.first + done,
+                               own.count - done < step ? own.count - done : step);
+        }
+    }
+}
+
 void qs_operator_hop(const qs_operator *op, int parity, qs_hop_task task) {
     const qs_layout *layout = op->layout;
     task = qs_operator_task(op, parity, task);
@@ -166,11 +214,7 @@ void qs_operator_hop(const qs_operator *op, int parity, qs_hop_task task) {
     qs_operator_count(op, 1);
     if (has_halo(op))
         begin_exchange(op, parity, task.in);
-#pragma omp parallel
-    {
-        const qs_range own = qs_thread_range(layout->interior[parity]);
-        qs_format_kernels(op->format)->hop_interior(&task, own.first, own.count);
-    }
+    run_interior(op, &task, layout->interior[parity]);
     if (has_halo(op)) {
         qs_comm_end_transfers(layout->geometry.comm);
         run_site_by_site(op, &task, layout->interior[parity], layout->sites[parity],

@@ -1,6 +1,7 @@
-/* The Dirac operator at one mass, in one precision, on batches of one width. With a = 4 + m,
+/* The Dirac operator of one quark, in one precision, on batches of one width. With a the diagonal
+ * and C all else that acts within a site, the twisted mass included,
  *     D / a = N^-1 - k H,     N = (1 + C / a)^-1,     k = 1 / (2 a).
- * Double precision borrows its matrices from the qs_dirac and has no N. */
+ * Double precision borrows what it can from the qs_dirac, and has no N. */
 #ifndef QS_DIRAC_OPERATOR_H
 #define QS_DIRAC_OPERATOR_H
 
@@ -10,6 +11,8 @@
 typedef struct qs_operator {
     const qs_layout *layout;
     qs_format format;
+    qs_site_term term;
+    qs_quark quark;
     double diagonal;        /* a */
     void *links;            /* these three are [site], both parities */
     void *clover, *inverse; /* C and N, or NULL */
@@ -20,12 +23,13 @@ typedef struct qs_operator {
 
 /* Collective. */
 qs_status qs_operator_init(qs_operator *op, const qs_layout *layout, qs_format format,
-                           bool has_clover, double *hops, qs_error *error);
+                           qs_site_term term, double *hops, qs_error *error);
 void qs_operator_free(qs_operator *op);
 void qs_operator_load(qs_operator *op, const qs_dirac *dirac);
 /* `half`, unless NULL, is the half-precision twin of a single-precision `op`, and shares the work.
  */
-void qs_operator_set_mass(qs_operator *op, qs_operator *half, const qs_dirac *dirac, double mass);
+void qs_operator_set_quark(qs_operator *op, qs_operator *half, const qs_dirac *dirac,
+                           qs_quark quark);
 
 static inline double qs_operator_kappa(const qs_operator *op) {
     return 0.5 / op->diagonal;

@@ -4,21 +4,6 @@
 
 #include "lattice/gauge/gauge.h"
 
-typedef enum qs_link_smearing_type {
-    QS_LINKS_PLAIN,
-    QS_LINKS_STOUT,
-    QS_LINKS_APE,
-    QS_LINKS_HYP,
-    QS_LINKS_HEX
-} qs_link_smearing_type;
-
-/* QS_PROJECT_UNITARY gives links in U(3): their third row does not follow from the other two. */
-typedef enum qs_link_projection {
-    QS_PROJECT_MAX_TRACE,
-    QS_PROJECT_POLAR,
-    QS_PROJECT_UNITARY
-} qs_link_projection;
-
 /* All zero: no smearing. */
 typedef struct qs_link_smearing {
     qs_link_smearing_type type;

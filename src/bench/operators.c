@@ -132,9 +132,9 @@ static qs_status run_trial(const qs_bench_request *request, const qs_gauge *gaug
     const int64_t sites = dirac->layout.sites[QS_EVEN];
     const qs_format single = {format.isa, QS_SINGLE, format.width};
     trial t = {.gauge = gauge, .kernel = kernel};
-    QS_TRY(qs_operator_init(&t.op, &dirac->layout, format, false, NULL, error));
+    QS_TRY(qs_operator_init(&t.op, &dirac->layout, format, QS_NO_SITE_TERM, NULL, error));
     qs_operator_load(&t.op, dirac);
-    qs_operator_set_mass(&t.op, NULL, dirac, 0);
+    qs_operator_set_quark(&t.op, NULL, dirac, (qs_quark){0});
     t.noise = qs_allocate(sites, qs_site_bytes(single));
     t.out = qs_allocate(sites, qs_site_bytes(format));
     void *spare = qs_allocate(sites, qs_site_bytes(format.precision == QS_HALF ? single : format));

@@ -100,8 +100,9 @@ neon-results: $(NEON_TESTS:=.emulated.result)
 	$(SUM_UP)
 
 # The parts of the library and of the test support that need no other library.
+SMEARING_SOURCES := $(wildcard $(patsubst %,lattice/gauge/%.c,gauge link_smearing* su3_* site_*))
 NEON_SUPPORT := $(patsubst %,tests/support/%.c,fields reference schur_check block_checks)
-$(BUILD)/operator.a: $(call objects_of,lattice/gauge/gauge.c $(NEON_SUPPORT)) \
+$(BUILD)/operator.a: $(call objects_of,$(SMEARING_SOURCES) $(NEON_SUPPORT)) \
     $(filter $(foreach folder,core simd kernels dirac,$(BUILD)/lattice/$(folder)/%),$(LIBRARY_OBJECTS))
 
 $(NEON_TESTS): %: %.o $(BUILD)/operator.a
@@ -122,7 +123,7 @@ fuzzers:
 	    $(FUZZERS:%=$(BUILD)/fuzz/fuzz_%)
 
 # Only what the parsers reach: instrumented arithmetic is slow to compile.
-PARSER_SOURCES := lattice/core/% lattice/files/% lattice/formats/% \
+PARSER_SOURCES := lattice/dirac/action.c $(SMEARING_SOURCES) lattice/core/% lattice/files/% lattice/formats/% \
     lattice/gauge/link_smearing_rules.c lattice/gauge/su3_maps.c \
     lattice/gauge/gauge.c lattice/gauge/observables.c src/sparse/%_matrix.c src/sparse/matrix_market.c \
     src/runfile/% src/sparse/csr.c src/krylov/options.c src/measure/source% src/measure/smearing.c

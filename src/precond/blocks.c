@@ -5,13 +5,15 @@
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
 
-void qs_blocks_choose(const qs_geometry *geometry, int extents[4]) {
-    const double ideal = 3.9; /* 4, then 3 or 5, 6, 7, 2 */
+void qs_blocks_choose(const qs_geometry *geometry, const qs_action *action, int extents[4]) {
+    const double isotropic = 3.9; /* 4, then 3 or 5, 6, 7, 2 */
+    const double stretch = fmin(fmax(1 / qs_spatial_weight(action), 1), 4);
     for (int mu = 0; mu < 4; mu++) {
+        const double ideal = isotropic * pow(stretch, mu == 3 ? 0.6 : -0.15);
         extents[mu] = 1;
-        for (int size = 2; size < 8; size++)
+        for (int size = 2; size < 2 * ideal; size++)
             if (geometry->local[mu] % size == 0 && geometry->global[mu] / size % 2 == 0 &&
-                fabs(log(size / ideal)) < fabs(log(extents[mu] / ideal)))
+                (extents[mu] == 1 || fabs(log(size / ideal)) < fabs(log(extents[mu] / ideal))))
                 extents[mu] = size;
     }
 }
@@ -48,9 +50,10 @@ static void list_sites(qs_blocks *blocks, const qs_layout *fine) {
         }
 }
 
-qs_status qs_blocks_init(qs_blocks *blocks, const qs_layout *fine, qs_error *error) {
+qs_status qs_blocks_init(qs_blocks *blocks, const qs_layout *fine, const qs_action *action,
+                         qs_error *error) {
     *blocks = (qs_blocks){0};
-    qs_blocks_choose(&fine->geometry, blocks->extents);
+    qs_blocks_choose(&fine->geometry, action, blocks->extents);
     const qs_geometry coarse = coarsen(&fine->geometry, blocks->extents);
     QS_TRY(qs_layout_init(&blocks->coarse, &coarse, error));
     bool allocated = true;

@@ -2,6 +2,7 @@
 #ifndef QS_PRECOND_BLOCKS_H
 #define QS_PRECOND_BLOCKS_H
 
+#include "lattice/dirac/action.h"
 #include "lattice/dirac/layout.h"
 
 /* Blocks are numbered like the coarse layout's sites, even before odd. The fine sites of parity p
@@ -13,11 +14,13 @@ typedef struct qs_blocks {
     int32_t *sites[2];
 } qs_blocks;
 
-/* The extents nearest to 4 that divide a rank's part and give an even number of blocks in all. */
-void qs_blocks_choose(const qs_geometry *geometry, int extents[4]);
+/* The extents nearest to 4 that divide a rank's part and give an even number of blocks in all.
+ * Where hops in time are the stronger, blocks are longer in time and shorter in space. */
+void qs_blocks_choose(const qs_geometry *geometry, const qs_action *action, int extents[4]);
 
 /* Collective. After a failure the blocks must still be freed. */
-qs_status qs_blocks_init(qs_blocks *blocks, const qs_layout *fine, qs_error *error);
+qs_status qs_blocks_init(qs_blocks *blocks, const qs_layout *fine, const qs_action *action,
+                         qs_error *error);
 void qs_blocks_free(qs_blocks *blocks);
 
 static inline int qs_block_size(const qs_blocks *blocks, int parity, int64_t block) {

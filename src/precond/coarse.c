@@ -39,13 +39,14 @@ typedef struct inversion {
 } inversion;
 
 /* Returns whether the inverse is finite. */
-static bool invert_site(qs_coarse *coarse, int64_t site, inversion *room) {
+static bool invert_site(qs_coarse *coarse, int64_t site, double twist, inversion *room) {
     const int vectors = coarse->prolongator->vectors, n = 2 * vectors;
     const int64_t reals = qs_coarse_matrix_reals(vectors);
     for (int j = 0; j < n; j++)
         for (int i = 0; i < n; i++) {
             const float *x = coarse->within + site * reals + qs_coarse_entry(vectors, i, j);
-            room->matrix[j * n + i] = (i == j) + CMPLX(x[0], x[1]) / coarse->diagonal;
+            const double added = i != j ? 0 : i % 2 ? -twist : twist;
+            room->matrix[j * n + i] = (i == j) + CMPLX(x[0], x[1] + added) / coarse->diagonal;
         }
     qs_invert_small(n, room->matrix, room->pivots);
     double size2 = 0;
@@ -61,7 +62,7 @@ static bool invert_site(qs_coarse *coarse, int64_t site, inversion *room) {
     return isfinite(size2);
 }
 
-qs_status qs_coarse_set_mass(qs_coarse *coarse, double diagonal) {
+qs_status qs_coarse_set_quark(qs_coarse *coarse, double diagonal, double twisted_mass) {
     const qs_geometry *geometry = &coarse->prolongator->blocks.coarse.geometry;
     coarse->diagonal = diagonal;
     inversion *rooms = qs_allocate(omp_get_max_threads(), sizeof *rooms);
@@ -69,7 +70,9 @@ qs_status qs_coarse_set_mass(qs_coarse *coarse, double diagonal) {
     bool finite = true;
 #pragma omp parallel for reduction(&& : finite)
     for (int64_t site = 0; site < sites; site++)
-        finite = invert_site(coarse, site, &rooms[omp_get_thread_num()]) && finite;
+        finite = invert_site(coarse, site, twisted_mass - coarse->twisted_mass,
+                             &rooms[omp_get_thread_num()]) &&
+                 finite;
     const qs_status status = !rooms ? QS_OUT_OF_MEMORY : finite ? QS_OK : QS_NOT_FINITE;
     qs_release(rooms);
     return qs_comm_agree(geometry->comm, status, NULL);
@@ -88,8 +91,11 @@ static void begin_exchange(const qs_coarse *coarse, int parity, const float *in)
 static void run_sites(const qs_coarse *coarse, const qs_coarse_task *task, int64_t first,
                       int64_t end) {
 #pragma omp parallel for if (end > first)
-    for (int64_t site = first; site < end; site++)
+    for (int64_t site = first; site < end; site++) {
+        if (omp_get_thread_num() == 0)
+            qs_comm_progress(coarse->prolongator->blocks.coarse.geometry.comm);
         qs_format_kernels(coarse->prolongator->format)->coarse_site(task, site);
+    }
 }
 
 void qs_coarse_hop(const qs_coarse *coarse, int parity, float *out, const float *x, const float *b,

@@ -1,7 +1,8 @@
-/* The coarse operator P^+ D P = a + X + Y, with X within a block and Y between neighbours. Only
- * a = 4 + m knows the mass, so one set-up serves all masses. As on the fine lattice,
- *     P^+ D P / a = N^-1 + Y / a,     N = (1 + X / a)^-1.
- * A row or column of a matrix is 2 * test vector + chirality. */
+/* The coarse operator P^+ D P = a + X + Y, with X within a block and Y between neighbours. P keeps
+ * g5, so another mass or twisted mass only changes the diagonal, and one set-up serves all quarks.
+ * With an exponentiated clover term that is nearly so, which is enough for a preconditioner. As on
+ * the fine lattice, P^+ D P / a = N^-1 + Y / a,     N = (1 + X / a)^-1. A row or column of a matrix
+ * is 2 * test vector + chirality. */
 #ifndef QS_PRECOND_COARSE_H
 #define QS_PRECOND_COARSE_H
 
@@ -11,9 +12,10 @@
 typedef struct qs_coarse {
     const qs_prolongator *prolongator;
     double diagonal;
-    float *within;     /* X: [site] matrices in the kernels' order */
-    uint16_t *links;   /* Y: [site][direction] */
-    uint16_t *inverse; /* N: [site] */
+    double twisted_mass; /* that X holds */
+    float *within;       /* X: [site] matrices in the kernels' order */
+    uint16_t *links;     /* Y: [site][direction] */
+    uint16_t *inverse;   /* N: [site] */
     float *sent, *halo;
 } qs_coarse;
 
@@ -37,7 +39,7 @@ qs_status qs_coarse_build(qs_coarse *coarse, const qs_operator *fine, float *con
                           qs_error *error);
 
 /* Makes N. Collective. */
-qs_status qs_coarse_set_mass(qs_coarse *coarse, double diagonal);
+qs_status qs_coarse_set_quark(qs_coarse *coarse, double diagonal, double twisted_mass);
 
 /* On the blocks of one parity: out = x + N (b + sign Y in / a), with NULL terms left out. */
 void qs_coarse_hop(const qs_coarse *coarse, int parity, float *out, const float *x, const float *b,

@@ -41,9 +41,10 @@ void qs_coarse_solver_free(qs_coarse_solver *solver) {
     *solver = (qs_coarse_solver){0};
 }
 
-qs_status qs_coarse_solver_set_mass(qs_coarse_solver *solver, double diagonal) {
+qs_status qs_coarse_solver_set_quark(qs_coarse_solver *solver, double diagonal,
+                                     double twisted_mass) {
     qs_krylov_operator_changed(solver->krylov, true);
-    return qs_coarse_set_mass(&solver->op, diagonal);
+    return qs_coarse_set_quark(&solver->op, diagonal, twisted_mass);
 }
 
 void qs_coarse_solver_forget(qs_coarse_solver *solver) {

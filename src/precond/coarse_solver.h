@@ -24,7 +24,8 @@ qs_status qs_coarse_solver_init(qs_coarse_solver *solver, const qs_prolongator *
                                 qs_error *error);
 void qs_coarse_solver_free(qs_coarse_solver *solver);
 
-qs_status qs_coarse_solver_set_mass(qs_coarse_solver *solver, double diagonal);
+qs_status qs_coarse_solver_set_quark(qs_coarse_solver *solver, double diagonal,
+                                     double twisted_mass);
 void qs_coarse_solver_forget(qs_coarse_solver *solver);
 
 /* x ~ (P^+ D P / a)^-1 b */

@@ -125,6 +125,7 @@ qs_status qs_coarse_build(qs_coarse *coarse, const qs_operator *fine, float *con
                           qs_error *error) {
     const qs_prolongator *p = coarse->prolongator;
     const qs_geometry *geometry = &p->blocks.coarse.geometry;
+    coarse->twisted_mass = fine->quark.twisted_mass;
     builder b = {.coarse = coarse, .fine = fine, .columns = scratch};
     for (int parity = 0; parity < 2; parity++) /* C - H/2 */
         b.tasks[parity] = qs_operator_task(fine, parity,

@@ -40,7 +40,8 @@ static qs_status apply(qs_precond *base, void *out, const void *in) {
 static qs_status follow_mass(qs_precond *base) {
     multigrid *self = (multigrid *)base;
     QS_TRY(self->smoother->follow_mass(self->smoother));
-    return qs_coarse_solver_set_mass(&self->coarse, self->host->single.diagonal);
+    return qs_coarse_solver_set_quark(&self->coarse, self->host->single.diagonal,
+                                      self->host->single.quark.twisted_mass);
 }
 
 static void forget(qs_precond *base) {
@@ -76,6 +77,7 @@ static qs_status adapt(multigrid *self, float *(*tests)[2], int batches, qs_erro
     for (int i = 0; i < batches; i++) {
         qs_field_noise(op->layout, QS_EVEN, op->format.width, tests[i][QS_EVEN],
                        i * op->format.width);
+        qs_clear_open_ends(self->host->dirac, op->format, 1, tests[i][QS_EVEN]);
         qs_algebra_normalise(&self->algebra, tests[i][QS_EVEN]);
         for (int round = 0; round < DAMPING_ROUNDS; round++) {
             qs_polynomial_damp(self->smoother, tests[i][QS_EVEN]);
@@ -128,6 +130,6 @@ qs_status qs_multigrid_create(const qs_precond_host *host, int smoothing_steps, 
     *made = (qs_precond *)self;
     QS_TRY(qs_comm_allocated(comm, self && self->residual, "multigrid", error));
     QS_TRY(qs_polynomial_create(host, smoothing_steps, &self->smoother, error));
-    QS_TRY(qs_prolongator_init(&self->prolongator, layout, format, error));
+    QS_TRY(qs_prolongator_init(&self->prolongator, layout, &host->dirac->action, format, error));
     return qs_coarse_solver_init(&self->coarse, &self->prolongator, error);
 }

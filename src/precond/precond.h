@@ -9,6 +9,7 @@
 
 /* The owner loads the operators and sets their mass; a preconditioner only applies them. */
 typedef struct qs_precond_host {
+    const qs_dirac *dirac;
     qs_operator single, half;
     const qs_spectrum_sample *spectrum; /* of this gauge field, if there is a `half` */
     qs_timers *timers;

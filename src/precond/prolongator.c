@@ -17,10 +17,10 @@ static int64_t entry_reals(const qs_prolongator *p) {
     return 2 * p->vectors * PIECE_REALS;
 }
 
-qs_status qs_prolongator_init(qs_prolongator *p, const qs_layout *fine, qs_format format,
-                              qs_error *error) {
+qs_status qs_prolongator_init(qs_prolongator *p, const qs_layout *fine, const qs_action *action,
+                              qs_format format, qs_error *error) {
     *p = (qs_prolongator){.format = format};
-    QS_TRY(qs_blocks_init(&p->blocks, fine, error));
+    QS_TRY(qs_blocks_init(&p->blocks, fine, action, error));
     p->vectors = qs_test_vector_count(p->blocks.extents);
     for (int parity = 0; parity < 2; parity++)
         p->basis[parity] = qs_allocate(fine->sites[parity] * entry_reals(p), sizeof(uint16_t));

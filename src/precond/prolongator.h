@@ -17,8 +17,8 @@ typedef struct qs_prolongator {
 int qs_test_vector_count(const int extents[4]);
 
 /* Collective. After a failure it must still be freed. */
-qs_status qs_prolongator_init(qs_prolongator *p, const qs_layout *fine, qs_format format,
-                              qs_error *error);
+qs_status qs_prolongator_init(qs_prolongator *p, const qs_layout *fine, const qs_action *action,
+                              qs_format format, qs_error *error);
 void qs_prolongator_free(qs_prolongator *p);
 
 /* Test vector v is column v % width of tests[v / width][parity]. Collective. */

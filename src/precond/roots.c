@@ -40,12 +40,13 @@ static void arnoldi(const qs_operator *op, qs_algebra *algebra, void *const *bas
     }
 }
 
-qs_status qs_sample_spectrum(const qs_dirac *dirac, double mass, qs_spectrum_sample *sample,
+qs_status qs_sample_spectrum(const qs_dirac *dirac, qs_quark quark, qs_spectrum_sample *sample,
                              double *hops, qs_error *error) {
     const qs_comm *comm = dirac->layout.geometry.comm;
     const qs_format format = {dirac->isa, QS_SINGLE, 1};
     qs_operator op;
-    QS_TRY(qs_operator_init(&op, &dirac->layout, format, dirac->clover, hops, error));
+    QS_TRY(qs_operator_init(&op, &dirac->layout, format,
+                            qs_site_term_for(&dirac->action, 1, &quark), hops, error));
     qs_algebra algebra = qs_algebra_for(comm, format, qs_layout_sites(&dirac->layout, 1));
     const size_t field_bytes = (size_t)qs_site_count(algebra.sites) * qs_site_bytes(format);
     char *memory = qs_allocate(QS_MAX_ROOTS + 1, field_bytes);
@@ -55,7 +56,7 @@ qs_status qs_sample_spectrum(const qs_dirac *dirac, double mass, qs_spectrum_sam
         for (int j = 0; j <= QS_MAX_ROOTS; j++)
             basis[j] = memory + (size_t)j * field_bytes;
         qs_operator_load(&op, dirac);
-        qs_operator_set_mass(&op, NULL, dirac, mass);
+        qs_operator_set_quark(&op, NULL, dirac, quark);
         *sample = (qs_spectrum_sample){.diagonal = op.diagonal};
         arnoldi(&op, &algebra, basis, sample);
     }

@@ -14,7 +14,7 @@ typedef struct qs_spectrum_sample {
 } qs_spectrum_sample;
 
 /* Adds its applications of the hopping term to *hops. Collective. */
-qs_status qs_sample_spectrum(const qs_dirac *dirac, double mass, qs_spectrum_sample *sample,
+qs_status qs_sample_spectrum(const qs_dirac *dirac, qs_quark quark, qs_spectrum_sample *sample,
                              double *hops, qs_error *error);
 
 /* residuals[k] is what k steps leave of the sample's vector at 4 + m = diagonal, for k from 0 to

@@ -78,5 +78,5 @@ qs_status qs_sap_create(const qs_precond_host *host, qs_precond **made, qs_error
         *self = (sap){.base = {.apply = apply, .destroy = destroy}, .op = &host->single};
     *made = (qs_precond *)self;
     QS_TRY(qs_comm_allocated(layout->geometry.comm, self, "the Schwarz preconditioner", error));
-    return qs_blocks_init(&self->blocks, layout, error);
+    return qs_blocks_init(&self->blocks, layout, &host->dirac->action, error);
 }

@@ -85,6 +85,15 @@ static qs_status finish_directions(const qs_node *root, qs_settings *settings, q
         settings->action.boundary[mu] =
             settings->action.signs[mu] * phase_of(settings->action.twist[mu]);
     }
+    settings->action.terms = qs_action_default();
+    settings->action.terms.csw = settings->action.csw;
+    for (int mu = 0; mu < 4; mu++)
+        settings->action.terms.boundary[mu] = settings->action.boundary[mu];
+    settings->action.quarks = calloc(QS_MAX_SHIFTS, sizeof *settings->action.quarks);
+    if (!settings->action.quarks)
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the masses");
+    for (int i = 0; i < settings->action.count; i++)
+        settings->action.quarks[i].mass = settings->action.masses[i];
     return QS_OK;
 }
 
@@ -216,6 +225,7 @@ void qs_settings_free(qs_settings *settings) {
         free((char *)settings->sources[i].path);
     free(settings->gauge.files);
     free(settings->action.masses);
+    free(settings->action.quarks);
     free(settings->action.kappas);
     free(settings->sources);
     free(settings->output.directory);

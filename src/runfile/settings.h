@@ -2,6 +2,7 @@
 #ifndef QS_RUNFILE_SETTINGS_H
 #define QS_RUNFILE_SETTINGS_H
 
+#include "lattice/dirac/action.h"
 #include "lattice/gauge/fixing.h"
 #include "src/krylov/options.h"
 #include "src/measure/source.h"
@@ -32,6 +33,8 @@ typedef struct qs_settings {
         int signs[4];               /* the key `boundary` */
         double twist[4];            /* in units of pi */
         double complex boundary[4]; /* signs exp(i pi twist): the phases to use */
+        qs_action terms;
+        qs_quark *quarks;
     } action;
     int source_count; /* at least 1 */
     qs_source *sources;

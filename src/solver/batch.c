@@ -5,7 +5,8 @@
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
 
-qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_error *error) {
+qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_site_term term,
+                        qs_error *error) {
     qs_geometry geometry = dirac->layout.geometry;
     qs_comm *comm;
     QS_TRY(qs_comm_duplicate(geometry.comm, &comm, error));
@@ -14,7 +15,7 @@ qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_er
     *batch = (qs_batch){
         .comm = comm, .algebra = qs_algebra_for(comm, format, qs_layout_sites(&dirac->layout, 2))};
     QS_TRY(qs_layout_init(&batch->layout, &geometry, error));
-    QS_TRY(qs_operator_init(&batch->op, &batch->layout, format, false, &batch->hops, error));
+    QS_TRY(qs_operator_init(&batch->op, &batch->layout, format, term, &batch->hops, error));
     batch->b = qs_algebra_field(&batch->algebra);
     batch->x = qs_algebra_field(&batch->algebra);
     batch->r = qs_algebra_field(&batch->algebra);
@@ -45,7 +46,17 @@ static double unit_scale(const qs_geometry *geometry, const qs_spinor *source) {
     return isnormal(largest) ? ldexp(1, -ilogb(largest)) : 1;
 }
 
-void qs_batch_fetch(qs_batch *batch, int first_column) {
+static bool touches_open_end(const qs_batch *batch) {
+    const int64_t reals = (int64_t)batch->op.format.width * QS_SPINOR_REALS;
+    bool touches = false;
+    for (int64_t site = 0; site < batch->layout.geometry.volume; site++)
+        if (qs_distance_from_end(batch->dirac, site) == 0)
+            for (int64_t i = 0; i < reals; i++)
+                touches |= batch->b[site * reals + i] != 0;
+    return qs_comm_any(batch->algebra.comm, touches);
+}
+
+qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error) {
     const int width = batch->op.format.width, left = batch->job.columns - first_column;
     batch->first_column = first_column;
     batch->columns = left < width ? left : width;
@@ -56,12 +67,19 @@ void qs_batch_fetch(qs_batch *batch, int first_column) {
         qs_field_import(&batch->layout, width, batch->b, c, source, batch->scales[c]);
     }
     qs_algebra_norms(&batch->algebra, batch->b, batch->b_norms);
+    if (batch->dirac->open_time && touches_open_end(batch))
+        return QS_FAIL(
+            error, QS_BAD_INPUT,
+            "a source is not zero on an end slice of an open field, whose quarks live on "
+            "t = 1 to %d",
+            batch->layout.geometry.global[3] - 2);
+    return QS_OK;
 }
 
 void qs_batch_true_residual(qs_batch *batch, int mass, double *r, const double *x,
                             double *residuals) {
     const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_OPERATOR);
-    qs_operator_set_mass(&batch->op, NULL, batch->dirac, batch->job.masses[mass]);
+    qs_operator_set_quark(&batch->op, NULL, batch->dirac, batch->job.quarks[mass]);
     qs_operator_residual(&batch->op, r, batch->b, x);
     qs_algebra_norms(&batch->algebra, r, residuals);
     for (int c = 0; c < batch->op.format.width; c++)

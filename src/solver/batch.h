@@ -41,11 +41,12 @@ typedef struct qs_batch {
 } qs_batch;
 
 /* Collective. The batch must stay where it is, and after a failure it must still be freed. */
-qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_error *error);
+qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_site_term term,
+                        qs_error *error);
 void qs_batch_free(qs_batch *batch);
 
 /* Fills b with the columns from `first_column` on. */
-void qs_batch_fetch(qs_batch *batch, int first_column);
+qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error);
 
 /* r = b - D x with the full operator at the mass, and residuals[column] = |r| / |b|. */
 void qs_batch_true_residual(qs_batch *batch, int mass, double *r, const double *x,

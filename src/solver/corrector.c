@@ -24,7 +24,7 @@ struct qs_corrector {
     float *b, *z; /* on both parities */
 
     uint64_t fingerprint; /* the operator and the mass that the set-up was made for */
-    double setup_mass, mass;
+    qs_quark setup_quark, quark;
     qs_status setup_status, mass_status; /* numerical failures, which fail masses but not the run */
 
     const qs_correction *correction;
@@ -43,8 +43,8 @@ static qs_status create_preconditioner(qs_corrector *self, const qs_plan *plan, 
         return QS_OK;
     qs_format half = self->host.single.format;
     half.precision = QS_HALF;
-    QS_TRY(qs_operator_init(&self->host.half, &batch->layout, half, batch->dirac->clover,
-                            &batch->hops, error));
+    QS_TRY(qs_operator_init(&self->host.half, &batch->layout, half, batch->op.term, &batch->hops,
+                            error));
     if (plan->preconditioner == QS_PRECONDITIONER_MULTIGRID)
         return qs_multigrid_create(&self->host, plan->degree, &self->precond, error);
     return qs_polynomial_create(&self->host, plan->degree, &self->precond, error);
@@ -69,16 +69,17 @@ qs_status qs_corrector_create(qs_batch *batch, const qs_plan *plan, qs_corrector
     const bool even_odd = plan->preconditioner != QS_PRECONDITIONER_NONE;
     qs_corrector *self = *made = calloc(1, sizeof *self);
     if (self)
-        *self = (qs_corrector){.batch = batch,
-                               .even_odd = even_odd,
-                               .host = {.spectrum = batch->spectrum, .timers = batch->timers},
-                               .algebra = qs_algebra_for(
-                                   comm, single, qs_layout_sites(&batch->layout, even_odd ? 1 : 2)),
-                               .b = qs_allocate(volume, qs_site_bytes(single)),
-                               .z = qs_allocate(volume, qs_site_bytes(single)),
-                               .setup_mass = NAN};
+        *self = (qs_corrector){
+            .batch = batch,
+            .even_odd = even_odd,
+            .host = {.dirac = batch->dirac, .spectrum = batch->spectrum, .timers = batch->timers},
+            .algebra =
+                qs_algebra_for(comm, single, qs_layout_sites(&batch->layout, even_odd ? 1 : 2)),
+            .b = qs_allocate(volume, qs_site_bytes(single)),
+            .z = qs_allocate(volume, qs_site_bytes(single)),
+            .setup_quark = {NAN, 0}};
     QS_TRY(qs_comm_allocated(comm, self && self->b && self->z, "the solver", error));
-    QS_TRY(qs_operator_init(&self->host.single, &batch->layout, single, batch->dirac->clover,
+    QS_TRY(qs_operator_init(&self->host.single, &batch->layout, single, batch->op.term,
                             &batch->hops, error));
     QS_TRY(create_preconditioner(self, plan, error));
     if (plan->method == QS_METHOD_BICGSTAB)
@@ -110,12 +111,12 @@ void qs_corrector_forget(qs_corrector *self) {
         self->precond->forget(self->precond);
 }
 
-static void set_operator_mass(qs_corrector *self, double mass) {
-    qs_operator_set_mass(&self->host.single, uses_half(self) ? &self->host.half : NULL,
-                         self->batch->dirac, mass);
+static void set_operator_quark(qs_corrector *self, qs_quark quark) {
+    qs_operator_set_quark(&self->host.single, uses_half(self) ? &self->host.half : NULL,
+                          self->batch->dirac, quark);
 }
 
-static qs_status set_up(qs_corrector *self, double lightest, qs_error *error) {
+static qs_status set_up(qs_corrector *self, qs_quark lightest, qs_error *error) {
     const qs_dirac *dirac = self->batch->dirac;
     qs_operator_load(&self->host.single, dirac);
     if (uses_half(self))
@@ -123,30 +124,31 @@ static qs_status set_up(qs_corrector *self, double lightest, qs_error *error) {
     if (self->krylov)
         qs_krylov_operator_changed(self->krylov, dirac->fingerprint == self->fingerprint);
     self->fingerprint = dirac->fingerprint;
-    self->setup_mass = self->mass = NAN;
+    self->setup_quark = self->quark = (qs_quark){NAN, 0};
     self->setup_status = QS_OK;
     if (self->precond && self->precond->set_up) {
-        set_operator_mass(self, lightest);
+        set_operator_quark(self, lightest);
         self->setup_status = self->precond->set_up(self->precond, error);
     }
     if (self->setup_status == QS_OUT_OF_MEMORY)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the preconditioner's set-up");
-    self->setup_mass = lightest;
+    self->setup_quark = lightest;
     return QS_OK;
 }
 
-static qs_status prepare(qs_corrector *self, double mass, qs_error *error) {
+static qs_status prepare(qs_corrector *self, qs_quark quark, qs_error *error) {
     const qs_batch *batch = self->batch;
-    const double lightest = batch->job.masses[batch->order[batch->job.mass_count - 1]];
+    self->host.dirac = batch->dirac;
+    const qs_quark lightest = batch->job.quarks[batch->order[batch->job.mass_count - 1]];
     const bool same_field = batch->dirac->fingerprint == self->fingerprint;
-    if (!same_field || lightest != self->setup_mass)
+    if (!same_field || !qs_same_quark(lightest, self->setup_quark))
         QS_TRY(set_up(self, lightest, error));
-    if (mass == self->mass)
+    if (qs_same_quark(quark, self->quark))
         return QS_OK;
-    if (self->krylov && !isnan(self->mass))
+    if (self->krylov && !isnan(self->quark.mass))
         qs_krylov_operator_changed(self->krylov, true);
-    self->mass = mass;
-    set_operator_mass(self, mass);
+    self->quark = quark;
+    set_operator_quark(self, quark);
     self->mass_status = self->setup_status;
     if (self->mass_status == QS_OK && self->precond && self->precond->follow_mass)
         self->mass_status = self->precond->follow_mass(self->precond);
@@ -229,7 +231,7 @@ qs_status qs_correct(qs_corrector *self, const qs_correction *correction, qs_kry
     const qs_batch *batch = self->batch;
     const qs_format format = batch->op.format;
     const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_SETUP);
-    const qs_status status = prepare(self, batch->job.masses[correction->mass], error);
+    const qs_status status = prepare(self, batch->job.quarks[correction->mass], error);
     qs_timers_switch(batch->timers, phase);
     QS_TRY(status);
     double down[QS_MAX_COLUMNS], up[QS_MAX_COLUMNS];

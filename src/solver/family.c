@@ -59,7 +59,7 @@ void qs_family_new_operator(qs_family *self) {
 
 static const qs_operator *operator_at(qs_family *self, int seed) {
     qs_batch *batch = self->batch;
-    qs_operator_set_mass(&batch->op, NULL, batch->dirac, batch->job.masses[batch->order[seed]]);
+    qs_operator_set_quark(&batch->op, NULL, batch->dirac, batch->job.quarks[batch->order[seed]]);
     return &batch->op;
 }
 

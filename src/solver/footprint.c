@@ -35,7 +35,7 @@ static double family_bytes(const qs_plan *plan, const qs_job *job) {
 
 static double multigrid_bytes(const qs_plan *plan, const qs_job *job) {
     int extents[4];
-    qs_blocks_choose(job->geometry, extents);
+    qs_blocks_choose(job->geometry, job->action, extents);
     const int vectors = qs_test_vector_count(extents);
     const qs_krylov_settings settings = {.restart = QS_COARSE_RESTART,
                                          .recycle = QS_COARSE_RECYCLE};
@@ -52,7 +52,7 @@ static double sample_bytes(bool clover) {
 }
 
 static double nested_bytes(const qs_plan *plan, const qs_job *job) {
-    const bool clover = job->csw != 0;
+    const bool clover = qs_job_site_term(job) != QS_NO_SITE_TERM;
     const bool preconditioned = plan->preconditioner > QS_PRECONDITIONER_EVEN_ODD;
     const qs_krylov_settings settings = {.restart = plan->restart, .recycle = plan->recycle};
     double vectors = (double)qs_krylov_vector_count(&settings, 1, preconditioned);
@@ -69,7 +69,7 @@ static double nested_bytes(const qs_plan *plan, const qs_job *job) {
 }
 
 int64_t qs_plan_footprint(const qs_plan *plan, const qs_job *job) {
-    const double dirac = TABLES + 8 * MATRICES * (job->csw != 0 ? 2 : 1);
+    const double dirac = TABLES + 8 * MATRICES * (1 + (int)qs_job_site_term(job));
     const double batch = half_field(plan) * (12 + 2 * halo_fields(job->geometry));
     const double solver = plan->nested ? nested_bytes(plan, job) : family_bytes(plan, job);
     return FIXED_BYTES + (int64_t)((dirac + batch + solver) * (double)job->geometry->volume);

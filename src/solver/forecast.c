@@ -37,7 +37,7 @@ double qs_forecast(const qs_plan *plan, const qs_job *job, const qs_spectrum_sam
     const bool multigrid = plan->preconditioner == QS_PRECONDITIONER_MULTIGRID;
     double iterations = 0;
     for (int i = 0; i < job->mass_count; i++) {
-        const double mass = job->masses[i];
+        const double mass = qs_diagonal(job->action, job->quarks[i]) - 4;
         const double gain =
             multigrid ? plan->degree * early_rate(spectrum, mass) + COARSE_GAIN
                       : plan->degree * late_rate(spectrum, mass, job->geometry->global_volume);
@@ -49,6 +49,6 @@ double qs_forecast(const qs_plan *plan, const qs_job *job, const qs_spectrum_sam
     const double time = batches * batch_cost(plan->width) * iterations;
     if (!multigrid)
         return POLYNOMIAL_ITERATION * time;
-    return time + (job->csw != 0 ? SETUP_CLOVER : SETUP_WILSON) * batch_cost(plan->width) * 12 /
-                      plan->width;
+    return time + (qs_job_site_term(job) != QS_NO_SITE_TERM ? SETUP_CLOVER : SETUP_WILSON) *
+                      batch_cost(plan->width) * 12 / plan->width;
 }

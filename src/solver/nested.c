@@ -164,7 +164,7 @@ static void keep_correction(qs_nested *self, const seed *s, qs_vector *const *pa
     }
     void *const inputs[INPUTS] = {batch->x, pair[0], batch->r, projected ? pair[1] : batch->b};
     qs_algebra_combine(&batch->algebra, INPUTS, inputs, 2, pair, factors, false, NULL);
-    qs_kept_add(&self->kept, batch->job.masses[s->mass], batch->b);
+    qs_kept_add(&self->kept, batch->job.quarks[s->mass].mass, batch->b);
 }
 
 static void start_seed(qs_nested *self, seed *s, double *x, double *r) {
@@ -176,7 +176,7 @@ static void start_seed(qs_nested *self, seed *s, double *x, double *r) {
         return;
     }
     const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_PROJECTION);
-    qs_kept_minimise(&self->kept, batch->job.masses[s->mass], x);
+    qs_kept_minimise(&self->kept, batch->job.quarks[s->mass].mass, x);
     qs_timers_switch(batch->timers, phase);
     qs_batch_true_residual(batch, s->mass, r, x, s->residuals);
     s->x = x;

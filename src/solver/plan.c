@@ -22,9 +22,7 @@ qs_status qs_job_check(const qs_job *job, qs_error *error) {
         return QS_FAIL(error, QS_BAD_INPUT, "%d source columns; a solve needs one or more",
                        job->columns);
     for (int i = 0; i < job->mass_count; i++)
-        if (!(job->masses[i] > -4 && isfinite(job->masses[i])))
-            return QS_FAIL(error, QS_BAD_INPUT, "the mass %g is not a finite number above -4",
-                           job->masses[i]);
+        QS_TRY(qs_quark_check(job->action, job->quarks[i], error));
     return QS_OK;
 }
 
@@ -36,11 +34,20 @@ int64_t qs_plan_budget(int64_t asked, const qs_comm *comm) {
     return negated < -1 ? (int64_t)-negated : 1;
 }
 
-static bool multigrid_fits(const qs_geometry *geometry) {
+static bool multigrid_fits(const qs_job *job) {
     int extents[4];
-    qs_blocks_choose(geometry, extents);
+    qs_blocks_choose(job->geometry, job->action, extents);
     return qs_box_volume(extents) >= 64 && extents[0] > 1 && extents[1] > 1 && extents[2] > 1 &&
            extents[3] > 1;
+}
+
+/* Whether the operators differ by multiples of 1. */
+static bool quarks_are_shifts(const qs_job *job) {
+    bool shifts = true;
+    for (int i = 1; i < job->mass_count; i++)
+        shifts &= job->action->clover == QS_CLOVER_LINEAR &&
+                  job->quarks[i].twisted_mass == job->quarks[0].twisted_mass;
+    return shifts;
 }
 
 /* Fills in the sizes that suit the plan's method and preconditioner, unless the user gave them. */
@@ -54,8 +61,8 @@ static void size_plan(const qs_options *options, const qs_job *job, qs_plan *pla
                  [QS_PRECONDITIONER_MULTIGRID] = {10, 4, 8, 60}};
     const qs_preconditioner p = plan->preconditioner;
     const bool bicgstab = plan->method == QS_METHOD_BICGSTAB;
-    plan->nested = bicgstab || p > QS_PRECONDITIONER_EVEN_ODD ||
-                   (p == QS_PRECONDITIONER_EVEN_ODD && job->csw != 0);
+    plan->nested = bicgstab || p > QS_PRECONDITIONER_EVEN_ODD || !quarks_are_shifts(job) ||
+                   (p == QS_PRECONDITIONER_EVEN_ODD && qs_job_site_term(job) != QS_NO_SITE_TERM);
     plan->restart = bicgstab ? 0 : options->restart ? options->restart : sizes[p].restart;
     plan->recycle = !qs_method_recycles(plan->method) ? 0
                     : options->recycle >= 0           ? options->recycle
@@ -70,13 +77,13 @@ static qs_plan wanted_plan(const qs_options *options, const qs_job *job) {
         plan.method = options->recycle > 0 ? QS_METHOD_SRGMRES : QS_METHOD_SGMRES;
     if (plan.preconditioner == QS_PRECONDITIONER_AUTO)
         plan.preconditioner = plan.method == QS_METHOD_BICGSTAB ? QS_PRECONDITIONER_EVEN_ODD
-                              : multigrid_fits(job->geometry)   ? QS_PRECONDITIONER_MULTIGRID
+                              : multigrid_fits(job)             ? QS_PRECONDITIONER_MULTIGRID
                                                                 : QS_PRECONDITIONER_POLYNOMIAL;
     size_plan(options, job, &plan);
     plan.width = qs_width_for(job->columns);
     if (plan.preconditioner == QS_PRECONDITIONER_MULTIGRID && plan.width == 1)
         plan.width = 4; /* the set-up's test vectors fill the lanes, and it is most of the cost */
-    if (plan.nested && qs_method_shares_space(plan.method))
+    if (plan.nested && qs_method_shares_space(plan.method) && quarks_are_shifts(job))
         plan.keep = job->mass_count <= MOST_KEPT ? job->mass_count - 1 : MOST_KEPT;
     return plan;
 }
@@ -170,7 +177,7 @@ static bool next_rung(const qs_options *options, const qs_job *job, qs_plan *pla
         return false;
     const bool long_cycles = plan->patience > 200;
     if (any_preconditioner && plan->preconditioner != QS_PRECONDITIONER_MULTIGRID && !long_cycles &&
-        multigrid_fits(job->geometry)) {
+        multigrid_fits(job)) {
         plan->preconditioner = QS_PRECONDITIONER_MULTIGRID;
         size_plan(options, job, plan);
     } else if (any_method && !long_cycles) {

@@ -8,9 +8,9 @@
 
 typedef struct qs_job {
     const qs_geometry *geometry;
-    double csw;
+    const qs_action *action;
     int mass_count;
-    const double *masses;
+    const qs_quark *quarks;
     int columns;
 } qs_job;
 
@@ -26,6 +26,10 @@ typedef struct qs_plan {
     int64_t bytes; /* a rank's operator and solver, without the caller's arrays */
     bool squeezed; /* the budget forced smaller sizes than were wanted */
 } qs_plan;
+
+static inline qs_site_term qs_job_site_term(const qs_job *job) {
+    return qs_site_term_for(job->action, job->mass_count, job->quarks);
+}
 
 qs_status qs_job_check(const qs_job *job, qs_error *error);
 

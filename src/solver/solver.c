@@ -23,13 +23,14 @@ struct qs_solver {
     /* The operator and mass that were sampled last, and the solves on them. */
     qs_spectrum_sample spectrum;
     uint64_t sampled;
+    qs_quark sampled_quark;
     int solves, expected_solves;
 
     /* The workspace, and what it was last used for. */
     qs_batch batch;
     qs_family *family;
     qs_nested *nested;
-    bool had_clover;
+    double spatial_weight; /* multigrid's blocks follow it */
     uint64_t fingerprint;
 };
 
@@ -70,47 +71,55 @@ void qs_solver_expect_solves(qs_solver *solver, int count) {
     solver->expected_solves = count;
 }
 
-static bool workspace_suits(const qs_solver *solver, const qs_dirac *dirac, const qs_plan *plan) {
+static bool workspace_suits(const qs_solver *solver, const qs_dirac *dirac, const qs_job *job,
+                            const qs_plan *plan) {
     const qs_geometry *old = &solver->batch.layout.geometry, *new = &dirac->layout.geometry;
     const qs_format format = solver->batch.op.format;
     return (plan->nested ? solver->nested != NULL
                          : solver->family && qs_plan_same_solver(plan, &solver->plan)) &&
            format.width == plan->width && format.isa == dirac->isa &&
-           solver->had_clover == (dirac->clover != NULL) &&
+           solver->batch.op.term == qs_job_site_term(job) &&
+           solver->spatial_weight == qs_spatial_weight(job->action) &&
            qs_comm_same_origin(old->comm, new->comm) &&
            !memcmp(old->global, new->global, sizeof old->global) &&
            !memcmp(old->grid, new->grid, sizeof old->grid);
 }
 
-static qs_status make_workspace(qs_solver *solver, const qs_dirac *dirac, const qs_plan *plan,
-                                qs_error *error) {
+static qs_status make_workspace(qs_solver *solver, const qs_dirac *dirac, const qs_job *job,
+                                const qs_plan *plan, qs_error *error) {
     free_workspace(solver);
-    solver->had_clover = dirac->clover != NULL;
-    QS_TRY(qs_batch_init(&solver->batch, dirac, plan->width, error));
+    solver->spatial_weight = qs_spatial_weight(job->action);
+    QS_TRY(qs_batch_init(&solver->batch, dirac, plan->width, qs_job_site_term(job), error));
     solver->batch.timers = solver->timers;
     solver->batch.spectrum = &solver->spectrum;
     return plan->nested ? qs_nested_create(&solver->batch, &solver->nested, error)
                         : qs_family_create(&solver->batch, plan, &solver->family, error);
 }
 
-static void order_heaviest_first(int *order, const double *masses, int count) {
+/* The critical mass is not known, so the least mass stands for it. */
+static void order_heaviest_first(int *order, const qs_quark *quarks, int count) {
+    double least = INFINITY, weights[QS_MAX_SHIFTS];
+    for (int i = 0; i < count; i++)
+        least = fmin(least, quarks[i].mass);
     for (int i = 0; i < count; i++) {
+        weights[i] = qs_abs2(CMPLX(quarks[i].mass - least, quarks[i].twisted_mass));
         int at = i;
-        for (; at > 0 && masses[order[at - 1]] < masses[i]; at--)
+        for (; at > 0 && weights[order[at - 1]] < weights[i]; at--)
             order[at] = order[at - 1];
         order[at] = i;
     }
 }
 
-static qs_status sample(qs_solver *solver, const qs_dirac *dirac, double mass, qs_error *error) {
-    if (solver->sampled == dirac->fingerprint && solver->spectrum.diagonal == 4 + mass)
+static qs_status sample(qs_solver *solver, const qs_dirac *dirac, qs_quark quark, qs_error *error) {
+    if (solver->sampled == dirac->fingerprint && qs_same_quark(solver->sampled_quark, quark))
         return QS_OK;
     const qs_phase phase = qs_timers_switch(solver->timers, QS_PHASE_SETUP);
     const qs_status status =
-        qs_sample_spectrum(dirac, mass, &solver->spectrum, &solver->hops, error);
+        qs_sample_spectrum(dirac, quark, &solver->spectrum, &solver->hops, error);
     qs_timers_switch(solver->timers, phase);
     QS_TRY(status);
     solver->sampled = dirac->fingerprint;
+    solver->sampled_quark = quark;
     solver->solves = 0;
     return QS_OK;
 }
@@ -122,7 +131,7 @@ static qs_status make_plan(qs_solver *solver, const qs_dirac *dirac, const qs_jo
     QS_TRY(qs_plan_choose(&solver->options, job, plan, error));
     if (plan->degree == 0)
         return QS_OK;
-    QS_TRY(sample(solver, dirac, job->masses[solver->order[job->mass_count - 1]], error));
+    QS_TRY(sample(solver, dirac, job->quarks[solver->order[job->mass_count - 1]], error));
     /* A caller who has come back n times is taken to come back as often again. */
     solver->solves += solver->solves < INT_MAX;
     const int solves =
@@ -133,11 +142,11 @@ static qs_status make_plan(qs_solver *solver, const qs_dirac *dirac, const qs_jo
 
 static qs_status run(qs_solver *solver, const qs_dirac *dirac, const qs_job *job,
                      const qs_column_stream *stream, qs_error *error) {
-    order_heaviest_first(solver->order, job->masses, job->mass_count);
+    order_heaviest_first(solver->order, job->quarks, job->mass_count);
     qs_plan plan;
     QS_TRY(make_plan(solver, dirac, job, &plan, error));
-    if (!workspace_suits(solver, dirac, &plan))
-        QS_TRY(make_workspace(solver, dirac, &plan, error));
+    if (!workspace_suits(solver, dirac, job, &plan))
+        QS_TRY(make_workspace(solver, dirac, job, &plan, error));
     solver->plan = plan;
     qs_batch *batch = &solver->batch;
     batch->options = &solver->options;
@@ -153,7 +162,7 @@ static qs_status run(qs_solver *solver, const qs_dirac *dirac, const qs_job *job
         qs_family_new_operator(solver->family);
     solver->fingerprint = dirac->fingerprint;
     for (int first = 0; first < job->columns; first += plan.width) {
-        qs_batch_fetch(batch, first);
+        QS_TRY(qs_batch_fetch(batch, first, error));
         QS_TRY(plan.nested ? qs_nested_solve(solver->nested, error)
                            : qs_family_solve(solver->family, error));
     }
@@ -161,14 +170,14 @@ static qs_status run(qs_solver *solver, const qs_dirac *dirac, const qs_job *job
 }
 
 qs_status qs_solver_solve_stream(qs_solver *solver, const qs_dirac *dirac, int mass_count,
-                                 const double *masses, int columns, const qs_column_stream *stream,
-                                 qs_error *error) {
+                                 const qs_quark *quarks, int columns,
+                                 const qs_column_stream *stream, qs_error *error) {
     if (solver)
         solver->mass_count = 0;
-    if (!solver || !dirac || !masses || !stream)
+    if (!solver || !dirac || !quarks || !stream)
         return QS_FAIL(error, QS_BAD_INPUT,
                        "a solve needs a solver, an operator, masses and fields");
-    const qs_job job = {&dirac->layout.geometry, dirac->csw, mass_count, masses, columns};
+    const qs_job job = {&dirac->layout.geometry, &dirac->action, mass_count, quarks, columns};
     QS_TRY(qs_comm_check_thread(job.geometry->comm, error));
     QS_TRY(qs_job_check(&job, error));
     solver->mass_count = mass_count;
@@ -204,21 +213,32 @@ static qs_spinor *array_solution(void *user, int mass, int column) {
     return a->solutions + (mass * a->columns + column) * a->volume;
 }
 
-qs_status qs_solver_solve(qs_solver *solver, const qs_dirac *dirac, int mass_count,
-                          const double *masses, int columns, const double *sources,
-                          double *solutions, qs_error *error) {
+qs_status qs_solver_solve_twisted(qs_solver *solver, const qs_dirac *dirac, int mass_count,
+                                  const double *masses, const double *twisted_masses, int columns,
+                                  const double *sources, double *solutions, qs_error *error) {
+    qs_quark quarks[QS_MAX_SHIFTS];
+    for (int i = 0; masses && i < mass_count && i < QS_MAX_SHIFTS; i++)
+        quarks[i] = (qs_quark){masses[i], twisted_masses ? twisted_masses[i] : 0};
     arrays a = {(const qs_spinor *)sources, (qs_spinor *)solutions,
                 dirac ? dirac->layout.geometry.volume : 0, columns};
     const qs_column_stream stream = {&a, array_source, array_solution, NULL};
-    QS_TRY(qs_solver_solve_stream(solver, dirac, mass_count, masses, columns,
+    QS_TRY(qs_solver_solve_stream(solver, dirac, mass_count, masses ? quarks : NULL, columns,
                                   sources && solutions ? &stream : NULL, error));
     for (int mass = 0; mass < mass_count; mass++) {
         const qs_mass_report *report = &solver->reports[mass];
         if (report->status != QS_OK)
-            return QS_FAIL(error, report->status, "mass %g was not solved (%s): residual %.2g",
-                           masses[mass], qs_status_name(report->status), report->residual);
+            return QS_FAIL(error, report->status, "%s was not solved (%s): residual %.2g",
+                           qs_name_quark(quarks[mass]).text, qs_status_name(report->status),
+                           report->residual);
     }
     return QS_OK;
+}
+
+qs_status qs_solver_solve(qs_solver *solver, const qs_dirac *dirac, int mass_count,
+                          const double *masses, int columns, const double *sources,
+                          double *solutions, qs_error *error) {
+    return qs_solver_solve_twisted(solver, dirac, mass_count, masses, NULL, columns, sources,
+                                   solutions, error);
 }
 
 static qs_mass_report report_of(const qs_solver *solver, int mass) {

@@ -21,8 +21,8 @@ typedef struct qs_column_stream {
 /* As qs_solver_solve, but QS_OK means that every column was delivered: see qs_solver_status for
  * how each mass fared. */
 qs_status qs_solver_solve_stream(qs_solver *solver, const qs_dirac *dirac, int mass_count,
-                                 const double *masses, int columns, const qs_column_stream *stream,
-                                 qs_error *error);
+                                 const qs_quark *quarks, int columns,
+                                 const qs_column_stream *stream, qs_error *error);
 
 /* The solver books its time there from now on. */
 void qs_solver_set_timers(qs_solver *solver, qs_timers *timers);

@@ -42,8 +42,8 @@ static qs_status plan_solver(const qs_settings *settings, const qs_geometry *geo
                              qs_budget *budget, qs_error *error) {
     qs_options options = settings->solver;
     options.memory = budget->limit - budget->own_bytes;
-    const qs_job job = {geometry, settings->action.csw, settings->action.count,
-                        settings->action.masses, QS_COLUMNS};
+    const qs_job job = {geometry, &settings->action.terms, settings->action.count,
+                        settings->action.quarks, QS_COLUMNS};
     qs_status status = QS_FAIL(error, QS_OUT_OF_MEMORY, "nothing is left for the solver");
     if (options.memory > 0)
         status = qs_plan_choose(&options, &job, &budget->plan, error);

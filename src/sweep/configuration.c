@@ -114,8 +114,7 @@ static qs_status compute(configuration *now, qs_error *error) {
     qs_timers_switch(&record->timers, QS_PHASE_GAUGE_FIXING);
     QS_TRY(qs_sources_fix_gauge(settings, now->gauge, record, &now->worker->tracker, error));
     qs_timers_switch(&record->timers, QS_PHASE_SETUP);
-    QS_TRY(qs_dirac_create(now->gauge, settings->action.csw,
-                           (const double *)settings->action.boundary, &now->dirac, error));
+    QS_TRY(qs_dirac_from_action(now->gauge, &settings->action.terms, &now->dirac, error));
     qs_timers_switch(&record->timers, QS_PHASE_OTHER);
     QS_TRY(solve_sources(now, error));
     warn_if_unresolved(now);

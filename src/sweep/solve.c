@@ -112,7 +112,7 @@ qs_status qs_solve_source(const qs_measurement *measurement, const qs_dirac *dir
         qs_tracker_stopped(tracker)
             ? QS_INTERRUPTED
             : qs_solver_solve_stream(workspace->solver, dirac, settings->action.count,
-                                     settings->action.masses, QS_COLUMNS, &stream, error);
+                                     settings->action.quarks, QS_COLUMNS, &stream, error);
     for (int i = 0; status == QS_OK && i < settings->action.count; i++)
         if (qs_solver_status(workspace->solver, i) == QS_INTERRUPTED)
             status = QS_INTERRUPTED;

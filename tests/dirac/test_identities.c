@@ -41,15 +41,6 @@ START_TEST(operator_is_gauge_covariant) {
 }
 END_TEST
 
-/* a^+ g5 b */
-static double complex g5_product(int64_t volume, const qs_spinor *a, const qs_spinor *b) {
-    double complex sum = 0;
-    for (int64_t site = 0; site < volume; site++)
-        for (int i = 0; i < 12; i++)
-            sum += (i < 6 ? 1 : -1) * conj(a[site].e[i / 3][i % 3]) * b[site].e[i / 3][i % 3];
-    return sum;
-}
-
 /* a^+ g5 (D b) = (D a)^+ g5 b */
 START_TEST(operator_is_gamma5_hermitian) {
     test_problem problem = rough_problem(_i);

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "tests/support/actions.h"
 #include "tests/support/harness.h"
-#include "tests/support/problem.h"
 
 static const double masses[] = {0.3, -0.05};
 
@@ -88,6 +88,21 @@ START_TEST(auto_solves_on_the_thinnest_slabs) {
 }
 END_TEST
 
+/* Time is split for every open field, and the other directions take turns. */
+START_TEST(every_action_is_solved_on_a_split_lattice) {
+    const action_case *chosen = action_case_at(_i);
+    problem_settings field = split_lattice(chosen->open_time ? 3 : _i % 4, 2, WEAK_FIELD, 0);
+    test_problem problem = action_problem(_i, field);
+    const test_solver solver = solver_create((solver_settings){
+        .preconditioner = _i % 2 ? QS_PRECONDITIONER_AUTO : QS_PRECONDITIONER_MULTIGRID});
+    qs_spinor *source = allowed_spinors(&problem, 1, 1);
+    free(checked_solve(&problem, solver, (solve_request){2, chosen->masses, 1, source}).solutions);
+    free(source);
+    qs_solver_destroy(solver.handle);
+    problem_destroy(&problem);
+}
+END_TEST
+
 START_TEST(nan_on_one_rank_fails_on_all) {
     test_problem problem = problem_create(split_lattice(3, 4, WEAK_FIELD, 0));
     const test_solver solver = solver_create((solver_settings){0});
@@ -123,6 +138,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, split_operator_equals_the_plain_one, 0, split_count());
     tcase_add_loop_test(tests, split_solver_agrees_with_one_process, 0, PAIR_COUNT + 1);
     tcase_add_loop_test(tests, auto_solves_on_the_thinnest_slabs, 0, split_count());
+    if (qs_comm_size(test_world()) > 1)
+        tcase_add_loop_test(tests, every_action_is_solved_on_a_split_lattice, 0, ACTION_COUNT);
     tcase_add_test(tests, nan_on_one_rank_fails_on_all);
     tcase_add_test(tests, too_little_memory_on_one_rank_fails_on_all);
 }

@@ -36,10 +36,10 @@ static void build_levels(levels *l, const int extents[4], double csw, int width)
     l->problem = problem_create(settings);
     const qs_dirac *dirac = l->problem.dirac;
     const qs_format format = {dirac->isa, QS_SINGLE, width};
-    ASSERT_OK(qs_operator_init(&l->fine, &dirac->layout, format, csw != 0, NULL, &error));
+    ASSERT_OK(qs_operator_init(&l->fine, &dirac->layout, format, QS_QUARK_SITE_TERM, NULL, &error));
     qs_operator_load(&l->fine, dirac);
-    qs_operator_set_mass(&l->fine, NULL, dirac, 0);
-    ASSERT_OK(qs_prolongator_init(&l->p, &dirac->layout, format, &error));
+    qs_operator_set_quark(&l->fine, NULL, dirac, (qs_quark){0, 0.1});
+    ASSERT_OK(qs_prolongator_init(&l->p, &dirac->layout, &dirac->action, format, &error));
     float *tests[QS_MAX_TEST_VECTORS][2] = {{NULL}};
     for (int i = 0; i * width < l->p.vectors; i++)
         for (int parity = 0; parity < 2; parity++) {
@@ -110,7 +110,7 @@ static const struct {
 } cases[] = {
     {{8, 4, 4, 8}, 12, 1.5}, {{6, 6, 6, 6}, 4, 0}, {{4, 2, 4, 16}, 1, 1.0}, {{4, 4, 4, 4}, 8, 1.0}};
 
-/* b = (N^-1 + Y / a) x exactly when x = N (b - Y x / a). One set-up serves both masses. */
+/* b = (N^-1 + Y / a) x exactly when x = N (b - Y x / a). One set-up serves both quarks. */
 START_TEST(the_coarse_operator_is_the_galerkin_product) {
     levels l;
     build_levels(&l, cases[_i].extents, cases[_i].csw, cases[_i].width);
@@ -120,7 +120,8 @@ START_TEST(the_coarse_operator_is_the_galerkin_product) {
     assert_equal(&l, through_fine(&l, NAN, x), x);
     for (int k = 0; k < 2; k++) {
         const double mass = k ? 0.5 : -0.7;
-        ck_assert_int_eq(qs_coarse_set_mass(&l.coarse, 4 + mass), QS_OK);
+        ck_assert_int_eq(qs_coarse_set_quark(&l.coarse, 4 + mass, 0.3 * k), QS_OK);
+        reference_set_twisted_mass(l.problem.reference, 0.3 * k);
         float *b = through_fine(&l, mass, x), *found = new_floats(l.reals);
         for (int p = 0; p < 2; p++)
             qs_coarse_hop(&l.coarse, p, found + p * l.even_reals, NULL, b + p * l.even_reals, -1,

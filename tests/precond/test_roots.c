@@ -21,10 +21,10 @@ START_TEST(the_roots_leave_the_predicted_residual) {
     qs_spectrum_sample sample;
     qs_operator op;
     qs_error error;
-    ASSERT_OK(qs_sample_spectrum(dirac, -0.1, &sample, NULL, &error));
+    ASSERT_OK(qs_sample_spectrum(dirac, (qs_quark){-0.1, 0}, &sample, NULL, &error));
     ASSERT_OK(qs_operator_init(&op, &dirac->layout, format, false, NULL, &error));
     qs_operator_load(&op, dirac);
-    qs_operator_set_mass(&op, NULL, dirac, cases[_i].mass);
+    qs_operator_set_quark(&op, NULL, dirac, (qs_quark){cases[_i].mass, 0});
     double predicted[QS_MAX_ROOTS + 1], left;
     double complex roots[QS_MAX_ROOTS];
     qs_gmres_residuals(&sample, op.diagonal, predicted);

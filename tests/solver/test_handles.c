@@ -145,10 +145,11 @@ START_TEST(stream_delivers_each_column_once_and_in_order) {
                             .request = two_masses(STREAMED_COLUMNS, sources),
                             .source = c.sources,
                             .solution = c.sources + c.problem.geometry->volume};
+    const qs_quark quarks[] = {{client.request.masses[0], 0}, {client.request.masses[1], 0}};
     const qs_column_stream stream = {&client, give_source, give_room, take_solution};
     qs_error error;
-    ASSERT_OK(qs_solver_solve_stream(c.solver.handle, c.problem.dirac, 2, client.request.masses,
-                                     STREAMED_COLUMNS, &stream, &error));
+    ASSERT_OK(qs_solver_solve_stream(c.solver.handle, c.problem.dirac, 2, quarks, STREAMED_COLUMNS,
+                                     &stream, &error));
     for (int mass = 0; mass < 2; mass++)
         ck_assert_int_eq(client.delivered[mass], STREAMED_COLUMNS);
     free(sources);

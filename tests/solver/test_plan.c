@@ -5,13 +5,15 @@
 #include "tests/support/harness.h"
 #include "tests/support/problem.h"
 
-static const double EIGHT_MASSES[] = {0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07};
+static const qs_quark EIGHT_MASSES[] = {{0, 0},    {0.01, 0}, {0.02, 0}, {0.03, 0},
+                                        {0.04, 0}, {0.05, 0}, {0.06, 0}, {0.07, 0}};
 
 static qs_status plan_for(const int extents[4], const qs_options *options, qs_plan *plan) {
     qs_geometry geometry;
     qs_error error;
     ASSERT_OK(qs_geometry_init(&geometry, extents, NULL, NULL, &error));
-    const qs_job job = {&geometry, 0, LENGTH(EIGHT_MASSES), EIGHT_MASSES, 12};
+    const qs_action action = qs_action_default();
+    const qs_job job = {&geometry, &action, LENGTH(EIGHT_MASSES), EIGHT_MASSES, 12};
     return qs_plan_choose(options, &job, plan, &error);
 }
 

@@ -126,3 +126,21 @@ double spinor_distance(const qs_geometry *geometry, int columns, const qs_spinor
     }
     return largest;
 }
+
+double complex g5_product(int64_t volume, const qs_spinor *a, const qs_spinor *b) {
+    double complex sum = 0;
+    for (int64_t site = 0; site < volume; site++)
+        for (int i = 0; i < 12; i++)
+            sum += (i < 6 ? 1 : -1) * conj(a[site].e[i / 3][i % 3]) * b[site].e[i / 3][i % 3];
+    return sum;
+}
+
+void open_time_boundary(qs_gauge *gauge) {
+    gauge->open_time = true;
+    for (int64_t site = 0; site < gauge->geometry.volume; site++) {
+        int x[4];
+        qs_global_position(&gauge->geometry, site, x);
+        if (x[3] == gauge->geometry.global[3] - 1)
+            gauge->links[4 * site + 3] = (qs_su3){{{0}}};
+    }
+}

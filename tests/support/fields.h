@@ -13,6 +13,9 @@
 qs_gauge *random_gauge(const int extents[4], const qs_comm *comm, const int *grid, double disorder,
                        uint64_t seed) __attribute__((returns_nonnull));
 
+/* Zeroes the time links of the last slice. */
+void open_time_boundary(qs_gauge *gauge);
+
 /* [column][local site], zero or with parts uniform in (-1, 1). Free with free. */
 qs_spinor *zero_spinors(const qs_geometry *geometry, int columns) __attribute__((returns_nonnull));
 qs_spinor *random_spinors(const qs_geometry *geometry, int columns, uint64_t seed)
@@ -31,5 +34,8 @@ void transform_spinors(const qs_geometry *geometry, int columns, qs_spinor *spin
  * `expected` is zero, and infinity if there is a NaN. Collective. */
 double spinor_distance(const qs_geometry *geometry, int columns, const qs_spinor *found,
                        const qs_spinor *expected);
+
+/* a^+ g5 b on one process. */
+double complex g5_product(int64_t volume, const qs_spinor *a, const qs_spinor *b);
 
 #endif

@@ -13,15 +13,27 @@
 const double periodic_boundary[8] = {1, 0, 1, 0, 1, 0, 1, 0};
 const double twisted_boundary[8] = {0.6, 0.8, -0.28, 0.96, 0, -1, -0.8, -0.6};
 
+static qs_gauge *make_gauge(const problem_settings *settings, const qs_comm *comm,
+                            const int *grid) {
+    qs_gauge *gauge =
+        random_gauge(settings->extents, comm, grid, settings->disorder, settings->seed);
+    if (settings->open_time)
+        open_time_boundary(gauge);
+    return gauge;
+}
+
 test_problem problem_create(problem_settings settings) {
-    test_problem made = {.gauge = random_gauge(settings.extents, settings.comm, settings.grid,
-                                               settings.disorder, settings.seed)};
+    test_problem made = {.gauge = make_gauge(&settings, settings.comm, settings.grid)};
     made.geometry = &made.gauge->geometry;
     qs_error error;
-    ASSERT_OK(qs_dirac_create(made.gauge, settings.csw, settings.boundary, &made.dirac, &error));
-    qs_gauge *whole = random_gauge(settings.extents, NULL, NULL, settings.disorder, settings.seed);
+    ASSERT_OK(
+        settings.action
+            ? qs_dirac_from_action(made.gauge, settings.action, &made.dirac, &error)
+            : qs_dirac_create(made.gauge, settings.csw, settings.boundary, &made.dirac, &error));
+    qs_gauge *whole = make_gauge(&settings, NULL, NULL);
     made.whole = whole->geometry;
-    made.reference = reference_create(whole, settings.csw, settings.boundary);
+    made.reference = settings.action ? reference_for(whole, settings.action)
+                                     : reference_create(whole, settings.csw, settings.boundary);
     qs_gauge_destroy(whole);
     return made;
 }
@@ -94,9 +106,9 @@ solve_outcome try_solve(const test_problem *problem, test_solver solver, solve_r
     solve_outcome outcome = {
         .solutions = random_spinors(problem->geometry, request.mass_count * request.columns, 98)};
     qs_error error = {0};
-    outcome.status = qs_solver_solve(
-        solver.handle, problem->dirac, request.mass_count, request.masses, request.columns,
-        (const double *)request.sources, (double *)outcome.solutions, &error);
+    outcome.status = qs_solver_solve_twisted(
+        solver.handle, problem->dirac, request.mass_count, request.masses, problem->twisted_masses,
+        request.columns, (const double *)request.sources, (double *)outcome.solutions, &error);
     outcome.error = error;
     for (int mass = 0; mass < request.mass_count; mass++)
         outcome.iterations += qs_solver_iterations(solver.handle, mass);
@@ -107,6 +119,8 @@ void assert_mass_solved(const test_problem *problem, test_solver solver, solve_r
                         const solve_outcome *outcome, int mass) {
     const qs_status status = qs_solver_status(solver.handle, mass);
     const double claimed = qs_solver_residual(solver.handle, mass);
+    reference_set_twisted_mass(problem->reference,
+                               problem->twisted_masses ? problem->twisted_masses[mass] : 0);
     const double actual =
         problem_residual(problem, request.masses[mass], request.columns, request.sources,
                          outcome->solutions + problem->geometry->volume * request.columns * mass);

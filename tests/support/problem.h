@@ -15,6 +15,8 @@ typedef struct problem_settings {
     int extents[4];
     double disorder, csw;
     const double *boundary;
+    const qs_action *action; /* in place of csw and boundary */
+    bool open_time;
     uint64_t seed;
     const qs_comm *comm;
     int grid[4];
@@ -26,6 +28,7 @@ typedef struct test_problem {
     qs_dirac *dirac;
     qs_geometry whole;
     reference_operator *reference; /* on the whole lattice, on every rank */
+    const double *twisted_masses;  /* of the solves' masses, or NULL */
 } test_problem;
 
 test_problem problem_create(problem_settings settings);

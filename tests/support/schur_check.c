@@ -113,10 +113,11 @@ double schur_error(qs_format format, double csw) {
     qs_dirac *dirac;
     qs_operator op;
     if (qs_dirac_create(gauge, csw, boundary, &dirac, NULL) != QS_OK ||
-        qs_operator_init(&op, &dirac->layout, format, csw != 0, NULL, NULL) != QS_OK)
+        qs_operator_init(&op, &dirac->layout, format, qs_site_term_for(&dirac->action, 0, NULL),
+                         NULL, NULL) != QS_OK)
         abort();
     qs_operator_load(&op, dirac);
-    qs_operator_set_mass(&op, NULL, dirac, MASS);
+    qs_operator_set_quark(&op, NULL, dirac, (qs_quark){MASS, 0});
     const double error = even_odd_error(&op, reference);
     qs_operator_free(&op);
     qs_dirac_destroy(dirac);
