@@ -44,6 +44,8 @@ $(foreach ranks,$(RANK_COUNTS),$(eval $(call rule_on_ranks,$(ranks))))
 RESULTS := $(TESTS:=.result) $(if $(RANK_COUNTS),$(MPI_TESTS:=.on-1.result))
 SPLIT_RESULTS := $(foreach ranks,$(filter-out 1,$(RANK_COUNTS)),$(MPI_TESTS:=.on-$(ranks).result))
 
+include tests/release/release.mk
+
 # Ranks that wait for each other crawl beside other work, so these runs come last, one by one.
 ifneq ($(filter test,$(GOALS)),)
 $(foreach result,$(SPLIT_RESULTS),$(eval $(result): | $(RESULTS))$(eval RESULTS += $(result)))

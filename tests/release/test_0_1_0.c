@@ -1,0 +1,210 @@
+/* What release 0.1.0 wrote still opens, reports and resumes, and what it read still works. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "lattice/formats/gauge_file.h"
+#include "src/results/catalogue.h"
+#include "tests/support/sweeps.h"
+
+static const char *release; /* the frozen folder */
+
+/* Makes a copy of it the working directory. */
+static void enter_copy(void) {
+    const char *copy = scratch_folder();
+    release = text("%s/tests/release/0.1.0", getcwd(text("%*s", QS_PATH_BYTES, ""), QS_PATH_BYTES));
+    setenv("QUARKSHIFT_PROGRAM", program_path(), 1);
+    const char *content = text("%s/.", release);
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(execlp("cp", "cp", "-r", content, copy, (char *)NULL));
+    int status;
+    ck_assert(waitpid(child, &status, 0) == child && status == 0);
+    ck_assert_int_eq(chdir(copy), 0);
+}
+
+static void assert_untouched(const char *name) {
+    size_t bytes, old_bytes;
+    const char *now = read_file(name, &bytes),
+               *old = read_file(text("%s/%s", release, name), &old_bytes);
+    ck_assert_msg(bytes == old_bytes && !memcmp(now, old, bytes), "%s has changed", name);
+}
+
+/* Each key of `old` is in `now`, with a value of its kind. A list is judged by its first item. */
+/* NOLINTNEXTLINE(misc-no-recursion): the depth is that of the frozen documents */
+static void assert_keys_kept(const cJSON *old, const cJSON *now, const char *place) {
+    ck_assert_msg(now && (cJSON_IsNull(old) || now->type == old->type ||
+                          (cJSON_IsBool(old) && cJSON_IsBool(now))),
+                  "%s is gone or of another kind", place);
+    if (cJSON_IsArray(old) && old->child && !cJSON_IsString(old->child))
+        assert_keys_kept(old->child, now->child, text("%s[0]", place));
+    for (const cJSON *item = cJSON_IsObject(old) ? old->child : NULL; item; item = item->next)
+        assert_keys_kept(item, cJSON_GetObjectItemCaseSensitive(now, item->string),
+                         text("%s.%s", place, item->string));
+}
+
+static const char *const gauge_files[] = {"nersc.64", "nersc.32",   "ildg.64",      "ildg.32",
+                                          "milc.32",  "openqcd.64", "ddalphaamg.64"};
+
+START_TEST(its_gauge_files_hold_the_same_field) {
+    qs_error error;
+    qs_gauge *first, *gauge;
+    qs_gauge_info info;
+    const char *name = gauge_files[_i];
+    ASSERT_OK(qs_gauge_load("tests/release/0.1.0/gauge/nersc.64", NULL, &first, NULL, &error));
+    ASSERT_OK(
+        qs_gauge_load(text("tests/release/0.1.0/gauge/%s", name), NULL, &gauge, &info, &error));
+    ck_assert_str_eq(text("%s.%d", qs_gauge_format_name(info.format), info.precision), name);
+    const double tolerance = info.precision == 32 ? 1e-6 : 1e-14;
+    ck_assert_double_eq_tol(info.plaquette, 0.5972466624122974, tolerance);
+    const double *expected = (const double *)first->links, *found = (const double *)gauge->links;
+    double gap = 0;
+    for (int64_t i = 0; i < 72 * first->geometry.volume; i++)
+        gap = fmax(gap, fabs(found[i] - expected[i]));
+    ck_assert_double_le(gap, tolerance);
+    qs_gauge_destroy(gauge);
+    qs_gauge_destroy(first);
+}
+END_TEST
+
+static const struct {
+    const char *name, *result;
+    const char *datasets[6];
+} runs[] = {{"sources",
+             "nersc.64.h5",
+             {"sources/0/mesons/pion", "sources/0/baryons/nucleon", "sources/1/unequal_mesons/rho",
+              "sources/2/mesons/pion", "sources/2/unequal_mesons/pion"}},
+            {"hdf5", "ildg.32.h5", {"mesons/pion", "propagator"}},
+            {"scidac", "openqcd.64.h5", {"mesons/pion"}},
+            {"interrupted", "milc.32.h5", {"mesons/pion", "mesons/axial_pion"}}};
+
+START_TEST(its_results_report_and_resume) {
+    enter_copy();
+    const char *name = runs[_i].name;
+    const cJSON *old = summary_entry(sweep_summary(".", name), 0);
+    assert_exit(RUN_PROGRAM("report", name), 0);
+    assert_contains(read_file(text("%s/spectrum.csv", name), NULL), "\npion_effective,");
+
+    const program_result run = RUN_PROGRAM("run", text("%s.yaml", name));
+    assert_exit(run, 0);
+    ck_assert_int_eq(count_occurrences(run.err, "skipped"), 1);
+    assert_untouched(text("%s/%s", name, runs[_i].result));
+    if (cJSON_HasObjectItem(old, "propagator_bytes"))
+        assert_untouched("scidac/openqcd.64.m0.lime");
+    const cJSON *entry = summary_entry(sweep_summary(".", name), 0);
+    for (const cJSON *item = old->child; item; item = item->next)
+        ck_assert_msg(cJSON_IsString(item)
+                          ? cJSON_HasObjectItem(entry, item->string)
+                          : cJSON_Compare(item, cJSON_GetObjectItem(entry, item->string), true),
+                      "%s has changed", item->string);
+    assert_exit(RUN_PROGRAM("report", name), 0);
+}
+END_TEST
+
+START_TEST(its_run_files_give_the_same_numbers_and_keys) {
+    enter_copy();
+    const char *name = runs[_i].name;
+    assert_exit(RUN_PROGRAM("run", text("%s.yaml", name), "--set", "output.directory=anew"), 0);
+    assert_keys_kept(sweep_summary(".", name), sweep_summary(".", "anew"), "summary");
+    for (const char *const *set = runs[_i].datasets; *set; set++)
+        assert_same_dataset(read_dataset("anew", runs[_i].result, *set),
+                            read_dataset(name, runs[_i].result, *set),
+                            strcmp(*set, "propagator") ? 1e-8 : 1e-6);
+}
+END_TEST
+
+static double csv_value(const char *csv, const char *start) {
+    const char *row = strstr(csv, text("\n%s", start));
+    ck_assert_msg(row, "no row starts with %s", start);
+    return strtod(row + 1 + strlen(start), NULL);
+}
+
+START_TEST(its_report_has_the_same_columns_and_numbers) {
+    enter_copy();
+    const char *old = read_file("interrupted/spectrum.csv", NULL);
+    assert_exit(RUN_PROGRAM("report", "interrupted", "--window", "1:2"), 0);
+    const char *now = read_file("interrupted/spectrum.csv", NULL);
+    ck_assert_mem_eq(now, old, strcspn(old, "\r\n"));
+    for (const char *const *quantity =
+             ARGUMENTS("pion", "rho", "pion_effective", "nucleon_effective", "pcac_effective");
+         *quantity; quantity++) {
+        const char *start = text("%s,0.116279069767,0.3,", *quantity);
+        ck_assert_double_eq_tol(csv_value(now, start), csv_value(old, start), 1e-8);
+    }
+}
+END_TEST
+
+static qs_noise_verdict verdict_on(const char *folder) {
+    qs_error error;
+    qs_catalogue catalogue;
+    ASSERT_OK(qs_catalogue_read(folder, &catalogue, &error));
+    const qs_noise_verdict verdict = catalogue.configurations[0].noise;
+    qs_catalogue_free(&catalogue);
+    return verdict;
+}
+
+START_TEST(its_biased_noise_is_kept_but_never_resumed) {
+    enter_copy();
+    const char *name = _i ? "noise-fixed-in-file" : "noise-fixed-by-run",
+               *run_file = text("%s.yaml", name);
+    ck_assert_int_eq(verdict_on(name), _i ? QS_NOISE_UNCHECKED : QS_NOISE_BIASED);
+    const program_result report = RUN_PROGRAM("report", name);
+    assert_contains(text("%s%s", report.out, report.err), "same z2 noise");
+    const program_result refused = RUN_PROGRAM("run", run_file);
+    assert_exit(refused, _i ? 1 : 2);
+    assert_contains(refused.err, "same z2 noise");
+    assert_untouched(text("%s/%s", name, _i ? "conf.0000.h5" : "nersc.64.h5"));
+
+    const program_result forced = RUN_PROGRAM("run", run_file, "--force");
+    assert_exit(forced, 0);
+    ck_assert_ptr_null(strstr(forced.err, "skipped"));
+    ck_assert_int_eq(verdict_on(name), QS_NOISE_SOUND);
+    assert_contains(RUN_PROGRAM("run", run_file).err, "skipped");
+}
+END_TEST
+
+START_TEST(resuming_clears_its_noise_on_an_unfixed_field) {
+    enter_copy();
+    ck_assert_int_eq(verdict_on("sources"), QS_NOISE_UNCHECKED);
+    assert_exit(RUN_PROGRAM("run", "sources.yaml"), 0);
+    ck_assert_int_eq(verdict_on("sources"), QS_NOISE_SOUND);
+}
+END_TEST
+
+START_TEST(its_flags_and_printed_keys_work) {
+    enum { MOST_WORDS = 40 };
+    enter_copy();
+    char *lines = read_file("commands.txt", NULL);
+    int number = 0, documents = 0;
+    for (char *line; (line = strsep(&lines, "\n")) && *line;) {
+        const char *words[MOST_WORDS + 1] = {0}, *printed = text("printed/%d.json", ++number);
+        for (int i = 0; line && i < MOST_WORDS; i++)
+            words[i] = strsep(&line, " ");
+        const program_result result = program_wait(program_start(0, words, NULL));
+        assert_exit(result, 0);
+        if (!file_exists(printed))
+            continue;
+        cJSON *old = cJSON_Parse(read_file(printed, NULL)), *now = cJSON_Parse(result.out);
+        ck_assert_ptr_nonnull(old);
+        assert_keys_kept(old, now, words[0]);
+        cJSON_Delete(now);
+        cJSON_Delete(old);
+        documents++;
+    }
+    ck_assert_int_eq(documents, 4);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    const int run_count = sizeof runs / sizeof *runs;
+    tcase_add_loop_test(tests, its_gauge_files_hold_the_same_field, 0,
+                        sizeof gauge_files / sizeof *gauge_files);
+    tcase_add_loop_test(tests, its_results_report_and_resume, 0, run_count);
+    tcase_add_loop_test(tests, its_run_files_give_the_same_numbers_and_keys, 0, run_count);
+    tcase_add_test(tests, its_report_has_the_same_columns_and_numbers);
+    tcase_add_loop_test(tests, its_biased_noise_is_kept_but_never_resumed, 0, 2);
+    tcase_add_test(tests, resuming_clears_its_noise_on_an_unfixed_field);
+    tcase_add_test(tests, its_flags_and_printed_keys_work);
+}
