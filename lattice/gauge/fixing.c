@@ -1,9 +1,10 @@
-/* Fourier-accelerated gradient ascent with Nesterov's momentum.
+/* Fourier-accelerated gradient ascent.
  *
  * With A_mu the traceless part of (U_mu - U_mu^+) / 2i and div A(x) = sum A_mu(x) - A_mu(x-mu), the
  * transformation exp(i w) changes the functional by -tr w div A, and on a smooth field div A by
- * p^2 w. So the plain step is w = -div A / p^2. The transformation G is accumulated and the links
- * are changed once, at the end, so that rounding errors do not pile up in them.
+ * p^2 w. So the plain step is w = -div A / p^2; fixing_steps.c improves on it. The transformation G
+ * is accumulated and the links are changed once, at the end, so that rounding errors do not pile up
+ * in them.
  *
  * A domain is a region fixed on its own: a time slice in Coulomb gauge, else the whole lattice. */
 #include "lattice/gauge/fixing.h"
@@ -12,24 +13,16 @@
 #include <string.h>
 
 #include "lattice/core/memory.h"
-#include "lattice/core/padded.h"
 #include "lattice/core/status.h"
+#include "lattice/gauge/fixing_kernels.h"
 #include "lattice/gauge/fourier.h"
 
-/* A traceless hermitian matrix: three entries above the diagonal, then the two diagonal
- * generators' coefficients as one number. tr A B = 2 Re sum conj(a.c) b.c */
-typedef struct algebra {
-    double complex c[4];
-} algebra;
-
-typedef struct domain_sums {
-    double theta, functional, slope; /* slope > 0: the momentum now points downhill */
-} domain_sums;
-enum { SUMS = sizeof(domain_sums) / sizeof(double) };
+enum { SUMS = sizeof(qs_fixing_sums) / sizeof(double) };
 
 typedef struct domain_state {
-    domain_sums last;
-    int run;      /* steps since the momentum was dropped */
+    qs_fixing_sums sums; /* at the present point */
+    qs_fixing_course course;
+    double theta;
     bool settled; /* at the tolerance: slices need very unequal numbers of steps */
 } domain_state;
 
@@ -37,194 +30,172 @@ typedef struct fixer {
     qs_gauge *gauge;
     const qs_geometry *geometry;
     int dimensions, domains;
-    qs_padded rotation;  /* G */
-    qs_padded potential; /* A_mu of the transformed links */
-    algebra *gradient, *velocity;
-    double *inverse_p2;  /* [site], with the transform's normalisation */
-    domain_sums *planes; /* [t][z], summed in a fixed order whatever the threads */
-    domain_sums *sums;   /* [domain] */
-    domain_state *state; /* [domain] */
+    qs_folding folding;
+    qs_padded rotation, potential;
+    qs_su3_lanes *links;
+    qs_algebra *gradient; /* of the active slices only, with no gaps */
+    qs_algebra_lanes *velocity, *blended;
+    double *inverse_p2;        /* [site], with the transform's normalisation */
+    int *active, active_count; /* the local slices that are not settled */
+    qs_fixing_sums *planes;    /* [active slice][z], summed in a fixed order whatever the threads */
+    qs_fixing_sums *sums;      /* [domain] */
+    domain_state *state;       /* [domain] */
     qs_fourier *fourier;
 } fixer;
-
-static algebra potential_of(const qs_su3 *u) {
-    const double a = cimag(u->e[0][0]), b = cimag(u->e[1][1]), c = cimag(u->e[2][2]);
-    algebra result = {{u->e[0][1] - conj(u->e[1][0]), u->e[0][2] - conj(u->e[2][0]),
-                       u->e[1][2] - conj(u->e[2][1]),
-                       CMPLX((a - b) / 2, (a + b - 2 * c) / (2 * sqrt(3)))}};
-    for (int k = 0; k < 3; k++)
-        result.c[k] = CMPLX(cimag(result.c[k]) / 2, -creal(result.c[k]) / 2);
-    return result;
-}
-
-/* g <- (1 + i w) g, projected to SU(3), which needs two rows only. */
-static void rotate(qs_su3 *g, const algebra *w) {
-    const double split = creal(w->c[3]), mean = cimag(w->c[3]) / sqrt(3);
-    const qs_su3 step = {{{CMPLX(1, mean + split), I * w->c[0], I * w->c[1]},
-                          {I * conj(w->c[0]), CMPLX(1, mean - split), I * w->c[2]}}};
-    *g = qs_su3_mul(&step, g);
-    qs_su3_project(g);
-}
-
-/* G(x) U_mu(x) G(x+mu)^+ */
-static qs_su3 transformed_link(const fixer *f, int64_t site, int x[4], int mu) {
-    const qs_su3 *g = qs_padded_at(&f->rotation, x), *u = &f->gauge->links[4 * site + mu];
-    x[mu]++;
-    const qs_su3 *ahead = qs_padded_at(&f->rotation, x);
-    x[mu]--;
-    qs_su3 result;
-    for (int i = 0; i < 2; i++) {
-        double complex row[3];
-        for (int j = 0; j < 3; j++)
-            row[j] = g->e[i][0] * u->e[0][j] + g->e[i][1] * u->e[1][j] + g->e[i][2] * u->e[2][j];
-        for (int j = 0; j < 3; j++)
-            result.e[i][j] = row[0] * conj(ahead->e[j][0]) + row[1] * conj(ahead->e[j][1]) +
-                             row[2] * conj(ahead->e[j][2]);
-    }
-    qs_su3_complete(&result);
-    return result;
-}
 
 static int domain_of(const fixer *f, int local_t) {
     return f->domains > 1 ? f->geometry->origin[3] + local_t : 0;
 }
 
-static void find_potential(fixer *f, int64_t site, int x[4], domain_sums *sums) {
-    algebra *potential = qs_padded_at(&f->potential, x);
-    for (int mu = 0; mu < f->dimensions; mu++) {
-        const qs_su3 u = transformed_link(f, site, x, mu);
-        potential[mu] = potential_of(&u);
-        sums->functional += creal(qs_su3_trace(&u)) / (3 * f->dimensions);
-    }
+static void list_active_slices(fixer *f) {
+    f->active_count = 0;
+    for (int t = 0; t < f->geometry->local[3]; t++)
+        if (!f->state[domain_of(f, t)].settled)
+            f->active[f->active_count++] = t;
 }
 
-static void find_divergence(fixer *f, int64_t site, int x[4], domain_sums *sums) {
-    const algebra *here = qs_padded_at(&f->potential, x);
-    algebra divergence = {0};
-    for (int mu = 0; mu < f->dimensions; mu++) {
-        x[mu]--;
-        const algebra *behind = qs_padded_at(&f->potential, x);
-        x[mu]++;
-        for (int k = 0; k < 4; k++)
-            divergence.c[k] += here[mu].c[k] - behind[mu].c[k];
-    }
-    f->gradient[site] = divergence;
-    for (int k = 0; k < 4; k++) {
-        sums->theta += qs_abs2(divergence.c[k]) * (2.0 / 3);
-        sums->slope += creal(conj(divergence.c[k]) * f->velocity[site].c[k]);
-    }
+static qs_fixing_run plane_run(const fixer *f, int plane) {
+    const qs_geometry *g = &f->folding.geometry;
+    const int t = f->active[plane / g->local[2]], z = plane % g->local[2];
+    const int64_t count = g->local[0] * g->local[1], first = count * (z + (int64_t)g->local[2] * t);
+    return (qs_fixing_run){.count = count,
+                           .dimensions = f->dimensions,
+                           .rotation = &f->rotation,
+                           .potential = &f->potential,
+                           .gauge = f->gauge->links,
+                           .blocks = f->folding.blocks + first,
+                           .links = f->links + f->dimensions * first,
+                           .inverse_p2 = f->inverse_p2 + QS_LANES * first,
+                           .gradient = f->gradient + QS_LANES * count * plane,
+                           .velocity = f->velocity + first,
+                           .blended = f->blended + first,
+                           .step = f->state[domain_of(f, t)].course.step,
+                           .cut = f->gauge->open_time && g->origin[3] + t == g->global[3] - 1};
 }
 
-static void take_step(fixer *f, int64_t site, int x[4], domain_sums *sums) {
-    (void)sums;
-    const int run = f->state[domain_of(f, x[3])].run;
-    const double momentum = run / (run + 3.0);
-    algebra *velocity = &f->velocity[site], step;
-    for (int k = 0; k < 4; k++) {
-        velocity->c[k] = momentum * velocity->c[k] - f->gradient[site].c[k];
-        step.c[k] = momentum * velocity->c[k] - f->gradient[site].c[k];
-    }
-    rotate(qs_padded_at(&f->rotation, x), &step);
-}
-
-static void start_site(fixer *f, int64_t site, int x[4], domain_sums *sums) {
-    (void)sums;
-    *(qs_su3 *)qs_padded_at(&f->rotation, x) = qs_su3_identity();
-    const qs_geometry *g = f->geometry;
-    double p2 = 0;
-    for (int mu = 0; mu < f->dimensions; mu++)
-        p2 += 2 - 2 * cos(2 * M_PI * (g->origin[mu] + x[mu]) / g->global[mu]);
-    f->inverse_p2[site] = p2 > 0 ? f->domains / (p2 * (double)g->global_volume) : 0;
-}
-
-static void finish_site(fixer *f, int64_t site, int x[4], domain_sums *sums) {
-    (void)sums;
-    for (int mu = 0; mu < 4; mu++)
-        f->gauge->links[4 * site + mu] = transformed_link(f, site, x, mu);
-}
-
-static void add_sums(domain_sums *total, const domain_sums *part) {
-    total->theta += part->theta;
+static void add_sums(qs_fixing_sums *total, const qs_fixing_sums *part) {
     total->functional += part->functional;
-    total->slope += part->slope;
+    total->gg += part->gg;
+    total->gv += part->gv;
+    total->gy += part->gy;
+    total->gz += part->gz;
 }
 
-/* Passes over settled domains. Adds this rank's part to f->sums. */
-static void for_all_sites(fixer *f, void (*visit)(fixer *, int64_t, int[4], domain_sums *)) {
-    const int *local = f->geometry->local, planes = local[2] * local[3];
-#pragma omp parallel for schedule(dynamic, 4)
+/* Adds this rank's part to f->sums. */
+static void on_active_slices(fixer *f, qs_fixing_kernel *kernel) {
+    const int depth = f->geometry->local[2], planes = depth * f->active_count;
+#pragma omp parallel for
     for (int plane = 0; plane < planes; plane++) {
-        domain_sums sums = {0};
-        int x[4] = {0, 0, plane % local[2], plane / local[2]};
-        int64_t site = qs_box_index(local, x);
-        const bool settled = f->state[domain_of(f, x[3])].settled;
-        for (x[1] = 0; !settled && x[1] < local[1]; x[1]++)
-            for (x[0] = 0; x[0] < local[0]; x[0]++)
-                visit(f, site++, x, &sums);
-        f->planes[plane] = sums;
+        const qs_fixing_run run = plane_run(f, plane);
+        f->planes[plane] = (qs_fixing_sums){0};
+        kernel(&run, &f->planes[plane]);
     }
     for (int plane = 0; plane < planes; plane++)
-        add_sums(&f->sums[domain_of(f, plane / local[2])], &f->planes[plane]);
+        add_sums(&f->sums[domain_of(f, f->active[plane / depth])], &f->planes[plane]);
 }
 
-static void measure(fixer *f, double tolerance, qs_fixing_result *result) {
+/* Leaves g / p^2 in f->gradient. */
+static void accelerate(fixer *f) {
+    double complex *field = (double complex *)f->gradient;
+    qs_fourier_transform_slices(f->fourier, QS_FOURIER_MINUS, QS_ALGEBRA_COMPONENTS,
+                                f->active_count, field);
+    on_active_slices(f, qs_fixing_divide_by_p2);
+    qs_fourier_transform_slices(f->fourier, QS_FOURIER_PLUS, QS_ALGEBRA_COMPONENTS, f->active_count,
+                                field);
+}
+
+static void measure(fixer *f, bool will_step, double tolerance, qs_fixing_result *result) {
+    list_active_slices(f);
     memset(f->sums, 0, (size_t)f->domains * sizeof *f->sums);
     qs_padded_exchange(&f->rotation);
-    for_all_sites(f, find_potential);
+    on_active_slices(f, qs_fixing_find_potential);
     qs_padded_exchange(&f->potential);
-    for_all_sites(f, find_divergence);
+    on_active_slices(f, qs_fixing_find_divergence);
+    if (will_step)
+        accelerate(f);
     qs_comm_sum(f->geometry->comm, (double *)f->sums, SUMS * f->domains);
     const double volume = (double)f->geometry->global_volume;
     result->theta = result->functional = 0;
     for (int d = 0; d < f->domains; d++) {
         domain_state *state = &f->state[d];
         if (!state->settled)
-            state->last = f->sums[d];
-        const double theta = state->last.theta * f->domains / volume;
-        state->settled = theta <= tolerance;
-        state->run = state->last.slope < 0 ? state->run + 1 : 0;
-        if (theta > result->theta || isnan(theta))
-            result->theta = theta;
-        result->functional += state->last.functional / volume;
+            state->sums = f->sums[d];
+        state->theta = state->sums.gg * (2.0 / 3) * f->domains / volume;
+        state->settled = state->theta <= tolerance;
+        if (state->theta > result->theta || isnan(state->theta))
+            result->theta = state->theta;
+        result->functional += state->sums.functional / volume;
     }
 }
 
+/* A slice that has just settled is still listed, and stands still. */
 static void improve(fixer *f) {
-    const int64_t slice = f->geometry->volume / f->geometry->local[3];
-    qs_fourier_transform(f->fourier, QS_FOURIER_MINUS, 4, (double complex *)f->gradient);
-#pragma omp parallel for
-    for (int64_t site = 0; site < f->geometry->volume; site++) {
-        const bool settled = f->state[domain_of(f, (int)(site / slice))].settled;
-        for (int k = 0; k < 4; k++)
-            f->gradient[site].c[k] *= settled ? 0 : f->inverse_p2[site];
+    for (int d = 0; d < f->domains; d++) {
+        domain_state *state = &f->state[d];
+        if (state->settled)
+            state->course.step = (qs_fixing_step){0};
+        else
+            qs_fixing_choose_step(&state->course, &state->sums, state->theta);
     }
-    qs_fourier_transform(f->fourier, QS_FOURIER_PLUS, 4, (double complex *)f->gradient);
-    for_all_sites(f, take_step);
+    on_active_slices(f, qs_fixing_take_step);
+}
+
+static void start(fixer *f) {
+    const qs_geometry *g = f->geometry;
+#pragma omp parallel for
+    for (int64_t site = 0; site < g->volume; site++) {
+        int x[4];
+        qs_box_position(g->local, site, x);
+        double p2 = 0;
+        for (int mu = 0; mu < f->dimensions; mu++)
+            p2 += 2 - 2 * cos(2 * M_PI * (g->origin[mu] + x[mu]) / g->global[mu]);
+        f->inverse_p2[site] = p2 > 0 ? f->domains / (p2 * (double)g->global_volume) : 0;
+    }
+    list_active_slices(f);
+    on_active_slices(f, qs_fixing_load);
+}
+
+static void finish(fixer *f) {
+    for (int d = 0; d < f->domains; d++)
+        f->state[d].settled = false;
+    list_active_slices(f);
+    on_active_slices(f, qs_fixing_transform_links);
 }
 
 static qs_status equip(fixer *f, qs_error *error) {
     const qs_geometry *g = f->geometry;
-    QS_TRY(qs_padded_init(&f->rotation, g, sizeof(qs_su3), error));
-    QS_TRY(qs_padded_init(&f->potential, g, (size_t)f->dimensions * sizeof(algebra), error));
-    QS_TRY(qs_fourier_create(g, f->dimensions, 4, &f->fourier, error));
+    const qs_geometry *blocks = &f->folding.geometry;
+    QS_TRY(qs_folding_init(&f->folding, g, error));
+    QS_TRY(qs_padded_init(&f->rotation, blocks, sizeof(qs_su3_lanes), error));
+    QS_TRY(qs_padded_init(&f->potential, blocks, (size_t)f->dimensions * sizeof(qs_algebra_lanes),
+                          error));
+    QS_TRY(qs_fourier_create(g, f->dimensions, QS_ALGEBRA_COMPONENTS, &f->fourier, error));
+    f->links = qs_allocate(f->dimensions * blocks->volume, sizeof *f->links);
     f->gradient = qs_allocate(g->volume, sizeof *f->gradient);
-    f->velocity = qs_allocate(g->volume, sizeof *f->velocity);
+    f->velocity = qs_allocate(blocks->volume, sizeof *f->velocity);
+    f->blended = qs_allocate(blocks->volume, sizeof *f->blended);
     f->inverse_p2 = qs_allocate(g->volume, sizeof *f->inverse_p2);
+    f->active = qs_allocate(g->local[3], sizeof *f->active);
     f->planes = qs_allocate(g->local[2] * g->local[3], sizeof *f->planes);
     f->sums = qs_allocate(f->domains, sizeof *f->sums);
     f->state = qs_allocate(f->domains, sizeof *f->state);
-    return qs_comm_allocated(
-        g->comm, f->gradient && f->velocity && f->inverse_p2 && f->planes && f->sums && f->state,
-        "gauge fixing", error);
+    return qs_comm_allocated(g->comm,
+                             f->links && f->gradient && f->velocity && f->blended &&
+                                 f->inverse_p2 && f->active && f->planes && f->sums && f->state,
+                             "gauge fixing", error);
 }
 
 static void release(fixer *f) {
     qs_padded_free(&f->rotation);
     qs_padded_free(&f->potential);
     qs_fourier_destroy(f->fourier);
+    qs_folding_free(&f->folding);
+    qs_release(f->links);
     qs_release(f->gradient);
     qs_release(f->velocity);
+    qs_release(f->blended);
     qs_release(f->inverse_p2);
+    qs_release(f->active);
     qs_release(f->planes);
     qs_release(f->sums);
     qs_release(f->state);
@@ -232,19 +203,17 @@ static void release(fixer *f) {
 
 static qs_status iterate(fixer *f, double tolerance, int max_iterations, qs_fixing_result *result,
                          qs_error *error) {
-    for_all_sites(f, start_site);
-    measure(f, tolerance, result);
+    start(f);
+    measure(f, max_iterations > 0, tolerance, result);
     while (result->theta > tolerance && result->iterations < max_iterations) {
         improve(f);
         result->iterations++;
-        measure(f, tolerance, result);
+        measure(f, result->iterations < max_iterations, tolerance, result);
     }
     if (isnan(result->theta))
         return QS_FAIL(error, QS_NOT_FINITE, "gauge fixing met a NaN");
-    for (int d = 0; d < f->domains; d++)
-        f->state[d].settled = false;
     if (result->iterations > 0)
-        for_all_sites(f, finish_site);
+        finish(f);
     if (result->theta > tolerance)
         return QS_FAIL(error, QS_ITERATION_LIMIT,
                        "gauge fixing reached theta = %.2e, not %.2e, in %d iterations",
@@ -270,4 +239,12 @@ qs_status qs_gauge_fix(qs_gauge *gauge, qs_gauge_condition condition, double tol
         status = iterate(&f, tolerance, max_iterations, result, error);
     release(&f);
     return status;
+}
+
+int64_t qs_gauge_fix_bytes(const qs_geometry *geometry) {
+    const size_t padded = sizeof(qs_su3_lanes) + 4 * sizeof(qs_algebra_lanes);
+    const size_t algebras =
+        geometry->volume < geometry->global_volume ? 5 : 3; /* 2 to trade lines */
+    const size_t site = 4 * sizeof(qs_su3) + algebras * sizeof(qs_algebra) + sizeof(double);
+    return qs_folding_bytes(geometry, padded) + geometry->volume * (int64_t)site;
 }

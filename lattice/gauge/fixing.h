@@ -18,8 +18,12 @@ typedef struct qs_fixing_result {
 
 /* Transforms the field in place until theta <= tolerance. After max_iterations it returns
  * QS_ITERATION_LIMIT, with the field and the result as far as they got; so max_iterations = 0
- * asks whether a field is fixed already. QS_FIX_NONE does nothing. Collective. */
+ * asks whether a field is fixed already. QS_FIX_NONE does nothing. The zero links of an open
+ * boundary stay, and count as zero in the means. Collective. */
 qs_status qs_gauge_fix(qs_gauge *gauge, qs_gauge_condition condition, double tolerance,
                        int max_iterations, qs_fixing_result *result, qs_error *error);
+
+/* The most that qs_gauge_fix takes on one rank, for either condition. */
+int64_t qs_gauge_fix_bytes(const qs_geometry *geometry);
 
 #endif

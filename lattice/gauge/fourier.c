@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "lattice/core/memory.h"
+#include "lattice/gauge/lanes.h"
 
 enum { TILE = 16 }; /* lines transformed at once, in cache */
 
@@ -30,24 +31,42 @@ typedef struct lines {
 
 typedef enum direction { GATHER, SCATTER } direction;
 
+/* Most runs are too short to pay for a call of memcpy. */
+static inline void copy_runs(double complex *to, int64_t to_pitch, const double complex *from,
+                             int64_t from_pitch, int64_t run, int runs) {
+    enum { CHUNK = 4 };
+    for (int k = 0; k < runs; k++, to += to_pitch, from += from_pitch) {
+        int64_t i = 0;
+        for (; i + CHUNK <= run; i += CHUNK)
+            memcpy(to + i, from + i, CHUNK * sizeof *to);
+        for (; i < run; i++)
+            to[i] = from[i];
+    }
+}
+
 /* Copies between the lines from `first` on and block[position][width]; absent lines are zero. */
 static void copy_lines(const lines *all, int64_t first, int64_t width, double complex *block,
                        int64_t pitch, direction way) {
-    for (int64_t done = 0, run; done < width; done += run) {
-        const int64_t line = first + done, within = line % all->inner;
-        const bool absent = line >= all->count;
-        run = absent || all->inner - within > width - done ? width - done : all->inner - within;
-        const size_t bytes = (size_t)run * sizeof *block;
-        for (int k = 0; k < all->length; k++) {
-            const int64_t at = (line - within) * all->length + k * all->inner + within;
-            if (way == GATHER && absent)
-                memset(block + k * pitch + done, 0, bytes);
-            else if (way == GATHER)
-                memcpy(block + k * pitch + done, all->data + at, bytes);
-            else if (!absent)
-                memcpy(all->data + at, block + k * pitch + done, bytes);
-        }
+    int64_t done = 0, within = first % all->inner;
+    for (int64_t run; done < width && first + done < all->count; done += run, within = 0) {
+        double complex *data = all->data + (first + done - within) * all->length + within;
+        run = all->inner - within > width - done ? width - done : all->inner - within;
+        if (way == GATHER)
+            copy_runs(block + done, pitch, data, all->inner, run, all->length);
+        else
+            copy_runs(data, all->inner, block + done, pitch, run, all->length);
     }
+    for (int k = 0; way == GATHER && done < width && k < all->length; k++)
+        memset(block + k * pitch + done, 0, (size_t)(width - done) * sizeof *block);
+}
+
+/* Strided lines defeat the processor's own prefetching. */
+static void prefetch_tile(const lines *all, int64_t first) {
+    const int64_t within = first % all->inner;
+    const double complex *data = all->data + (first - within) * all->length + within;
+    const int64_t stride = all->inner > TILE ? all->inner : TILE;
+    for (int k = 0; first < all->count && k < all->length; k++)
+        qs_prefetch(data, k * stride * (int64_t)sizeof *data, TILE * sizeof *data);
 }
 
 static void transform_lines(const qs_fourier *fourier, fftw_plan plan, const lines *all) {
@@ -55,6 +74,7 @@ static void transform_lines(const qs_fourier *fourier, fftw_plan plan, const lin
     for (int64_t first = 0; first < all->count; first += TILE) {
         double complex *tile = fourier->tiles + omp_get_thread_num() * fourier->tile_size;
         copy_lines(all, first, TILE, tile, TILE, GATHER);
+        prefetch_tile(all, first + TILE);
         fftw_execute_dft(plan, (fftw_complex *)tile, (fftw_complex *)tile);
         copy_lines(all, first, TILE, tile, TILE, SCATTER);
     }
@@ -95,18 +115,24 @@ static void transform_split(qs_fourier *fourier, fftw_plan plan, int mu, const l
     copy_shares(all, g->grid[mu], share, fourier->pieces, SCATTER);
 }
 
-void qs_fourier_transform(qs_fourier *fourier, qs_fourier_sign sign, int components,
-                          double complex *field) {
+void qs_fourier_transform_slices(qs_fourier *fourier, qs_fourier_sign sign, int components,
+                                 int slices, double complex *field) {
     const qs_geometry *g = &fourier->geometry;
+    const int64_t numbers = components * (g->volume / g->local[3]) * slices;
     int64_t inner = components;
-    for (int mu = 0; mu < fourier->dimensions; mu++) {
-        const lines all = {field, inner, components * g->volume / g->local[mu], g->local[mu]};
+    for (int mu = 0; slices > 0 && mu < fourier->dimensions; mu++) {
+        const lines all = {field, inner, numbers / g->local[mu], g->local[mu]};
         if (g->grid[mu] > 1)
             transform_split(fourier, fourier->plans[mu][sign], mu, &all);
         else
             transform_lines(fourier, fourier->plans[mu][sign], &all);
         inner *= g->local[mu];
     }
+}
+
+void qs_fourier_transform(qs_fourier *fourier, qs_fourier_sign sign, int components,
+                          double complex *field) {
+    qs_fourier_transform_slices(fourier, sign, components, fourier->geometry.local[3], field);
 }
 
 static bool make_plans(qs_fourier *fourier) {

@@ -19,5 +19,9 @@ void qs_fourier_destroy(qs_fourier *fourier);
  * Wave number n ends where position n was. Collective. */
 void qs_fourier_transform(qs_fourier *fourier, qs_fourier_sign sign, int components,
                           double complex *field);
+/* The same on the first `slices` local time slices, which must be all if time is transformed.
+ * Ranks that hold the same times give the same number. */
+void qs_fourier_transform_slices(qs_fourier *fourier, qs_fourier_sign sign, int components,
+                                 int slices, double complex *field);
 
 #endif

@@ -6,10 +6,9 @@
  * directions in S. Stout and APE have only that one; in HYP and HEX, S grows from one direction. */
 #include "lattice/gauge/link_smearing.h"
 
-#include "lattice/core/memory.h"
 #include "lattice/core/status.h"
+#include "lattice/gauge/folding.h"
 #include "lattice/gauge/link_smearing_rules.h"
-#include "lattice/gauge/site_lanes.h"
 
 enum { MAX_LEVELS = 3, MAX_LINKS = 12, SETS = 16 };
 
@@ -17,7 +16,7 @@ typedef struct level {
     int links;         /* to make at a site */
     int mu[MAX_LINKS]; /* of each */
     int set[MAX_LINKS];
-    int place[4][SETS]; /* of V[mu, S] among a site's links */
+    int number[4][SETS]; /* of V[mu, S] among a site's links */
     int staples;
     double weight;
     qs_padded field;
@@ -28,7 +27,7 @@ typedef struct smearer {
     qs_gauge *result;
     int depth;
     level levels[1 + MAX_LEVELS]; /* [0] is the input, and [depth] has the result for its field */
-    qs_site_lanes *sites;
+    qs_folding folding;
 } smearer;
 
 static void plan_level(level *made, int dimensions, int set_size, double weight) {
@@ -38,7 +37,7 @@ static void plan_level(level *made, int dimensions, int set_size, double weight)
             if (!(set >> mu & 1) && __builtin_popcount((unsigned)set) == set_size) {
                 made->mu[made->links] = mu;
                 made->set[made->links] = set;
-                made->place[mu][set] = made->links++;
+                made->number[mu][set] = made->links++;
             }
 }
 
@@ -46,80 +45,80 @@ static void plan(smearer *s, const qs_link_smearing *smearing) {
     const int dimensions = smearing->space_only ? 3 : 4;
     const bool nested = qs_link_smearing_kind_of((int)smearing->type)->weight_count > 1;
     *s = (smearer){.smearing = smearing, .depth = nested ? dimensions - 1 : 1};
-    s->levels[0].links = 4;
+    s->levels[0].links = dimensions;
     for (int k = 0; k < 4 * SETS; k++)
-        s->levels[0].place[k / SETS][k % SETS] = k / SETS;
+        s->levels[0].number[k / SETS][k % SETS] = k / SETS;
     for (int k = 1; k <= s->depth; k++)
         plan_level(&s->levels[k], dimensions, nested ? k : dimensions - 1,
                    smearing->weights[nested ? MAX_LEVELS - k : 0]);
 }
 
-/* sum += B(x) A(x+nu) B(x+mu)^+ + B(x-nu)^+ A(x-nu) B(x-nu+mu) */
-QS_CLONED static void add_staples(qs_su3_lanes *sum, const qs_su3 *a, const qs_su3 *b, int stride,
-                                  const qs_site_lanes *sites, int mu, int nu) {
+/* sum += B(x) A(x+nu) B(x+mu)^+ + B(x-nu)^+ A(x-nu) B(x-nu+mu), for the links number a and b */
+QS_INLINE void add_staples(qs_su3_lanes *sum, const qs_padded *field, int a, int b,
+                           const qs_block *block, int mu, int nu) {
     int32_t corner[QS_LANES];
     for (int l = 0; l < QS_LANES; l++)
-        corner[l] = sites->down[nu][l] + (sites->up[mu][l] - sites->here[l]);
-    const int32_t *const at[6] = {sites->here,     sites->up[nu],   sites->up[mu],
-                                  sites->down[nu], sites->down[nu], corner};
-    qs_su3_lanes u[6], pair, upper, lower;
+        corner[l] = block->down[nu][l] + (block->up[mu][l] - block->here[l]);
+    const int32_t *const at[6] = {block->here,     block->up[nu],   block->up[mu],
+                                  block->down[nu], block->down[nu], corner};
+    qs_su3_lanes spare[6], pair;
+    const qs_su3_lanes *u[6];
     for (int k = 0; k < 6; k++)
-        qs_lanes_gather(&u[k], k % 3 == 1 ? a : b, stride, at[k]);
-    qs_lanes_mul_su3(&pair, &u[0], &u[1], QS_A_B);
-    qs_lanes_mul_su3(&upper, &pair, &u[2], QS_A_B_ADJOINT);
-    qs_lanes_mul_su3(&pair, &u[3], &u[4], QS_A_ADJOINT_B);
-    qs_lanes_mul_su3(&lower, &pair, &u[5], QS_A_B);
-    for (int i = 0; i < 3; i++) {
-        QS_UNROLLED
-        for (int j = 0; j < 3; j++)
-            sum->e[i][j] = qs_lanes_add(sum->e[i][j], qs_lanes_add(upper.e[i][j], lower.e[i][j]));
-    }
+        u[k] = qs_block_fetch(field, at[k], k % 3 == 1 ? a : b, sizeof pair, &spare[k]);
+    qs_lanes_mul_su3(&pair, u[0], u[1], QS_A_B);
+    qs_lanes_mul_rows(sum, &pair, u[2], QS_A_B_ADJOINT, 3, true);
+    qs_lanes_mul_su3(&pair, u[3], u[4], QS_A_ADJOINT_B);
+    qs_lanes_mul_rows(sum, &pair, u[5], QS_A_B, 3, true);
 }
 
-static qs_su3 *links_of(const level *stage) {
-    return (qs_su3 *)stage->field.data;
+static qs_su3_lanes *link_at(const level *stage, const qs_block *block, int link) {
+    return qs_block_item(&stage->field, block->here[0], link, sizeof(qs_su3_lanes));
 }
 
-/* Link number `link` of level k, on the four local sites from `first` on. */
-QS_CLONED static bool make_link(const smearer *s, int k, int link, int64_t first) {
+/* Link number `link` of level k. */
+QS_CLONED_FMA static bool make_link(const smearer *s, int k, int link, const qs_block *block) {
     const level *inner = &s->levels[k - 1], *made = &s->levels[k];
-    const qs_site_lanes *sites = &s->sites[first / QS_LANES];
     const int mu = made->mu[link], set = made->set[link];
-    qs_su3_lanes u, staples = {0};
+    qs_su3_lanes u = *link_at(&s->levels[0], block, mu), staples = {0};
     for (int nu = 0; nu < 4; nu++) {
         const int rest = set & ~(1 << nu);
         if (rest != set)
-            add_staples(&staples, links_of(inner) + inner->place[mu][rest],
-                        links_of(inner) + inner->place[nu][rest], inner->links, sites, mu, nu);
+            add_staples(&staples, &inner->field, inner->number[mu][rest], inner->number[nu][rest],
+                        block, mu, nu);
     }
-    qs_lanes_gather(&u, links_of(&s->levels[0]) + mu, 4, sites->here);
     const bool exists = qs_link_rule_of(s->smearing->type)(&u, &staples, made->staples,
                                                            made->weight, s->smearing->projection);
     if (k < s->depth)
-        qs_lanes_scatter(&u, links_of(made) + link, made->links, sites->here);
+        *link_at(made, block, link) = u;
     else
-        qs_lanes_scatter(&u, s->result->links + 4 * first + mu, 4, (const int32_t[]){0, 1, 2, 3});
+        qs_lanes_scatter(&u, s->result->links + mu, 4, block->sites);
     return exists;
 }
 
-/* The first local site whose time link is cut by an open boundary, or the volume. */
-static int64_t first_cut_site(const qs_gauge *gauge) {
-    const qs_geometry *g = &gauge->geometry;
-    const bool cut = gauge->open_time && g->origin[3] + g->local[3] == g->global[3];
-    return cut ? g->volume - g->volume / g->local[3] : g->volume;
+static void load_input(smearer *s) {
+#pragma omp parallel for
+    for (int64_t n = 0; n < s->folding.geometry.volume; n++) {
+        const qs_block *block = &s->folding.blocks[n];
+        for (int mu = 0; mu < s->levels[0].links; mu++)
+            qs_lanes_gather(link_at(&s->levels[0], block, mu), s->result->links + mu, 4,
+                            block->sites);
+    }
+    qs_padded_exchange(&s->levels[0].field);
 }
 
-/* Cut links are never written: they are zero in the result and in a new padded field. */
+/* The time links that an open boundary cuts are never written: they are zero in the result and in
+ * a new padded field. */
 static qs_status make_level(smearer *s, int k, qs_error *error) {
-    const qs_geometry *g = &s->result->geometry;
+    const qs_geometry *g = &s->folding.geometry;
     level *made = &s->levels[k];
-    const int64_t cut = first_cut_site(s->result);
+    const bool cut = s->result->open_time && g->origin[3] + g->local[3] == g->global[3];
+    const int64_t first_cut = g->volume - (cut ? g->volume / g->local[3] : 0);
     bool failed = false;
-#pragma omp parallel for schedule(dynamic, 64) reduction(|| : failed)
-    for (int64_t first = 0; first < g->volume; first += QS_LANES)
+#pragma omp parallel for reduction(|| : failed)
+    for (int64_t n = 0; n < g->volume; n++)
         for (int link = 0; link < made->links && !failed; link++)
-            if (made->mu[link] < 3 || first < cut)
-                failed = !make_link(s, k, link, first);
+            if (made->mu[link] < 3 || n < first_cut)
+                failed = !make_link(s, k, link, &s->folding.blocks[n]);
     if (qs_comm_any(g->comm, failed))
         return QS_FAIL(error, QS_BAD_INPUT,
                        "%s smearing met a singular sum of staples, which has no %s projection",
@@ -131,14 +130,12 @@ static qs_status make_level(smearer *s, int k, qs_error *error) {
 }
 
 static qs_status take_steps(smearer *s, qs_error *error) {
-    const qs_geometry *g = &s->result->geometry;
+    QS_TRY(qs_folding_init(&s->folding, &s->result->geometry, error));
     for (int k = 0; k < s->depth; k++)
-        QS_TRY(qs_padded_init(&s->levels[k].field, g, (size_t)s->levels[k].links * sizeof(qs_su3),
-                              error));
-    s->sites = qs_site_lanes_create(&s->levels[0].field);
-    QS_TRY(qs_comm_allocated(g->comm, s->sites, "link smearing", error));
+        QS_TRY(qs_padded_init(&s->levels[k].field, &s->folding.geometry,
+                              (size_t)s->levels[k].links * sizeof(qs_su3_lanes), error));
     for (int step = 0; step < s->smearing->steps; step++) {
-        qs_padded_load(&s->levels[0].field, s->result->links);
+        load_input(s);
         for (int k = 1; k <= s->depth; k++)
             QS_TRY(make_level(s, k, error));
     }
@@ -153,7 +150,7 @@ static qs_status smear_in_place(qs_gauge *gauge, const qs_link_smearing *smearin
     const qs_status status = take_steps(&s, error);
     for (int k = 0; k < s.depth; k++)
         qs_padded_free(&s.levels[k].field);
-    qs_release(s.sites);
+    qs_folding_free(&s.folding);
     return status;
 }
 
@@ -191,24 +188,14 @@ qs_status qs_gauge_smear(const qs_gauge *gauge, const qs_link_smearing *smearing
     return status;
 }
 
-/* Sites of a qs_padded field, with its two buffers for faces. */
-static int64_t padded_sites(const qs_geometry *g) {
-    int64_t volume = 1, face = 0;
-    for (int mu = 0; mu < 4; mu++)
-        volume *= g->local[mu] + (g->grid[mu] > 1 ? 2 : 0);
-    for (int mu = 0; mu < 4; mu++)
-        if (g->grid[mu] > 1 && volume / (g->local[mu] + 2) > face)
-            face = volume / (g->local[mu] + 2);
-    return volume + 2 * face;
-}
-
 int64_t qs_link_smearing_bytes(const qs_link_smearing *smearing, const qs_geometry *geometry) {
-    int64_t bytes = geometry->volume * 4 * (int64_t)sizeof(qs_su3);
+    const int64_t result = geometry->volume * 4 * (int64_t)sizeof(qs_su3);
     if (!qs_link_smearing_is_active(smearing) || !qs_link_smearing_name((int)smearing->type))
-        return bytes;
+        return result;
     smearer s;
     plan(&s, smearing);
+    size_t links = 0;
     for (int k = 0; k < s.depth; k++)
-        bytes += padded_sites(geometry) * s.levels[k].links * (int64_t)sizeof(qs_su3);
-    return bytes + geometry->volume / QS_LANES * (int64_t)sizeof(qs_site_lanes);
+        links += (size_t)s.levels[k].links;
+    return result + qs_folding_bytes(geometry, links * sizeof(qs_su3_lanes));
 }

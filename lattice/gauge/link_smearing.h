@@ -39,7 +39,7 @@ qs_status qs_link_smearing_check(const qs_link_smearing *smearing, qs_error *err
 int64_t qs_link_smearing_bytes(const qs_link_smearing *smearing, const qs_geometry *geometry);
 
 /* Makes a new field, which is a copy if there is no smearing, with the same bits on any threads and
- * ranks. The zero links of an open boundary stay zero, and staples through them add nothing.
+ * rank grid. The zero links of an open boundary stay zero, and staples through them add nothing.
  * Collective. */
 qs_status qs_gauge_smear(const qs_gauge *gauge, const qs_link_smearing *smearing,
                          qs_gauge **smeared, qs_error *error);

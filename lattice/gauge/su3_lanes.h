@@ -1,10 +1,10 @@
 /* Double-precision colour matrices of four sites, with the sites in the vector lanes. Lanes never
- * mix, so a site's result does not depend on which others are beside it. Local extents are even, so
- * four sites in natural order, from a multiple of four on, always share z and t. */
+ * mix, so a site's result does not depend on which others are beside it. */
 #ifndef QS_GAUGE_SU3_LANES_H
 #define QS_GAUGE_SU3_LANES_H
 
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 #include "lattice/core/su3.h"
@@ -22,6 +22,10 @@ typedef struct qs_complex_lanes {
 typedef struct qs_su3_lanes {
     qs_complex_lanes e[3][3];
 } qs_su3_lanes;
+
+/* Keeps the compiler from hoisting a whole matrix out of a loop: it would only be copied to the
+ * stack, for want of registers. */
+#define QS_RELOAD() __asm__ volatile("" ::: "memory")
 
 #define QS_ABS2(z) ((z).re * (z).re + (z).im * (z).im)
 
@@ -50,6 +54,19 @@ QS_INLINE qs_complex_lanes qs_lanes_mul_conj(qs_complex_lanes a, qs_complex_lane
     return (qs_complex_lanes){a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im};
 }
 
+/* sum + a b and sum + a conj(b), in the order that fused instructions need. */
+QS_INLINE qs_complex_lanes qs_lanes_add_mul(qs_complex_lanes sum, qs_complex_lanes a,
+                                            qs_complex_lanes b) {
+    return (qs_complex_lanes){sum.re + a.re * b.re - a.im * b.im,
+                              sum.im + a.re * b.im + a.im * b.re};
+}
+
+QS_INLINE qs_complex_lanes qs_lanes_add_mul_conj(qs_complex_lanes sum, qs_complex_lanes a,
+                                                 qs_complex_lanes b) {
+    return (qs_complex_lanes){sum.re + a.re * b.re + a.im * b.im,
+                              sum.im + a.im * b.re - a.re * b.im};
+}
+
 /* x <- 1 / sqrt(x) */
 QS_INLINE void qs_lanes_inverse_root(qs_real_lanes *x) {
     double values[QS_LANES];
@@ -61,8 +78,8 @@ QS_INLINE void qs_lanes_inverse_root(qs_real_lanes *x) {
 /* The sum of a[k] conj(b[k]) */
 QS_INLINE qs_complex_lanes qs_lanes_row_dot(const qs_complex_lanes a[3],
                                             const qs_complex_lanes b[3]) {
-    return qs_lanes_add(qs_lanes_add(qs_lanes_mul_conj(a[0], b[0]), qs_lanes_mul_conj(a[1], b[1])),
-                        qs_lanes_mul_conj(a[2], b[2]));
+    const qs_complex_lanes first = qs_lanes_mul_conj(a[0], b[0]);
+    return qs_lanes_add_mul_conj(qs_lanes_add_mul_conj(first, a[1], b[1]), a[2], b[2]);
 }
 
 /* r = conj(a x b): the third row of an SU(3) matrix from the other two. */
@@ -71,33 +88,51 @@ QS_INLINE void qs_lanes_cross(qs_complex_lanes r[3], const qs_complex_lanes a[3]
     QS_UNROLLED
     for (int k = 0; k < 3; k++) {
         const int p = (k + 1) % 3, q = (k + 2) % 3;
-        const qs_complex_lanes plus = qs_lanes_mul(a[p], b[q]), minus = qs_lanes_mul(a[q], b[p]);
-        r[k] = (qs_complex_lanes){plus.re - minus.re, minus.im - plus.im};
+        const qs_complex_lanes w = qs_lanes_mul_conj(qs_lanes_conj(a[p]), b[q]);
+        r[k] = (qs_complex_lanes){w.re - a[q].re * b[p].re + a[q].im * b[p].im,
+                                  w.im + a[q].re * b[p].im + a[q].im * b[p].re};
     }
 }
 
 typedef enum qs_lanes_product { QS_A_B, QS_A_B_ADJOINT, QS_A_ADJOINT_B } qs_lanes_product;
 
-/* The first `rows` rows of r = a b, a b^+ or a^+ b. */
-QS_INLINE void qs_lanes_mul_rows(qs_su3_lanes *restrict r, const qs_su3_lanes *a,
-                                 const qs_su3_lanes *b, qs_lanes_product how, int rows) {
-    for (int i = 0; i < rows; i++) {
+/* row += row i of a b, a b^+ or a^+ b */
+QS_INLINE void qs_lanes_add_row(qs_complex_lanes row[3], const qs_su3_lanes *a,
+                                const qs_su3_lanes *b, qs_lanes_product how, int i) {
+    QS_UNROLLED
+    for (int k = 0; k < 3; k++) {
         QS_UNROLLED
-        for (int j = 0; j < 3; j++) {
-            qs_complex_lanes terms[3];
-            QS_UNROLLED
-            for (int k = 0; k < 3; k++)
-                terms[k] = how == QS_A_B           ? qs_lanes_mul(a->e[i][k], b->e[k][j])
-                           : how == QS_A_B_ADJOINT ? qs_lanes_mul_conj(a->e[i][k], b->e[j][k])
-                                                   : qs_lanes_mul_conj(b->e[k][j], a->e[k][i]);
-            r->e[i][j] = qs_lanes_add(qs_lanes_add(terms[0], terms[1]), terms[2]);
-        }
+        for (int j = 0; j < 3; j++)
+            row[j] = how == QS_A_B ? qs_lanes_add_mul(row[j], a->e[i][k], b->e[k][j])
+                     : how == QS_A_B_ADJOINT
+                         ? qs_lanes_add_mul_conj(row[j], a->e[i][k], b->e[j][k])
+                         : qs_lanes_add_mul_conj(row[j], b->e[k][j], a->e[k][i]);
     }
 }
 
-QS_INLINE void qs_lanes_mul_su3(qs_su3_lanes *restrict r, const qs_su3_lanes *a,
-                                const qs_su3_lanes *b, qs_lanes_product how) {
-    qs_lanes_mul_rows(r, a, b, how, 3);
+/* The first `rows` rows of r = the product, or of r += the product. */
+QS_INLINE void qs_lanes_mul_rows(qs_su3_lanes *r, const qs_su3_lanes *a, const qs_su3_lanes *b,
+                                 qs_lanes_product how, int rows, bool add) {
+    for (int i = 0; i < rows; i++) {
+        qs_complex_lanes row[3];
+        QS_UNROLLED
+        for (int j = 0; j < 3; j++) {
+            row[j].re = add ? r->e[i][j].re : (qs_real_lanes){0};
+            row[j].im = add ? r->e[i][j].im : (qs_real_lanes){0};
+        }
+        qs_lanes_add_row(row, a, b, how, i);
+        QS_UNROLLED
+        for (int j = 0; j < 3; j++) {
+            r->e[i][j].re = row[j].re;
+            r->e[i][j].im = row[j].im;
+        }
+        QS_RELOAD();
+    }
+}
+
+QS_INLINE void qs_lanes_mul_su3(qs_su3_lanes *r, const qs_su3_lanes *a, const qs_su3_lanes *b,
+                                qs_lanes_product how) {
+    qs_lanes_mul_rows(r, a, b, how, 3, false);
 }
 
 /* a <- x a + y b */

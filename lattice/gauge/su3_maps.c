@@ -42,8 +42,8 @@ QS_INLINE void sum_series(qs_complex_lanes f[3], const qs_su3_lanes *z, const qs
     }
 }
 
-QS_CLONED static void exponentiate(qs_su3_lanes *u, const qs_su3_lanes *c, double weight,
-                                   int terms) {
+QS_CLONED_FMA static void exponentiate(qs_su3_lanes *u, const qs_su3_lanes *c, double weight,
+                                       int terms) {
     const qs_su3_lanes old = *u;
     qs_su3_lanes z, square;
     qs_complex_lanes f[3];
@@ -111,7 +111,7 @@ QS_INLINE qs_complex_lanes newton_step(qs_su3_lanes *x, const bool done[QS_LANES
 }
 
 /* Gives the determinant that the result has, up to a positive factor. */
-QS_CLONED static bool unitarise(qs_su3_lanes *m, qs_complex_lanes *det) {
+QS_CLONED_FMA static bool unitarise(qs_su3_lanes *m, qs_complex_lanes *det) {
     enum { MAX_STEPS = 60 };
     bool done[QS_LANES] = {false};
     int left = QS_LANES;
@@ -138,7 +138,7 @@ bool qs_lanes_project_unitary(qs_su3_lanes *m) {
     return unitarise(m, &det);
 }
 
-QS_CLONED static void remove_phase(qs_su3_lanes *m, const qs_complex_lanes *det) {
+QS_CLONED_FMA static void remove_phase(qs_su3_lanes *m, const qs_complex_lanes *det) {
     qs_complex_lanes root = *det;
     for (int l = 0; l < QS_LANES; l++) {
         const double angle = atan2(det->im[l], det->re[l]) / 3;
@@ -158,14 +158,15 @@ bool qs_lanes_project_polar(qs_su3_lanes *m) {
     return true;
 }
 
-/* Turns rows i and j of v by the SU(2) matrix that raises Re tr V^+ M most, in the lanes where
- * `active` is 1 and not 0. Adds the square of the slope that it found. */
-QS_INLINE void turn_rows(qs_su3_lanes *v, const qs_su3_lanes *m, int i, int j,
+/* Turns rows i and j of v by the SU(2) matrix that raises Re tr V^+ M most, but by only `share` of
+ * its diagonal part, in the lanes where `active` is 1 and not 0. Adds the square of the slope. */
+QS_INLINE void turn_rows(qs_su3_lanes *v, const qs_su3_lanes *m, int i, int j, double share,
                          const qs_real_lanes *active, qs_real_lanes *slope) {
     qs_complex_lanes a =
         qs_lanes_add(qs_lanes_row_dot(m->e[i], v->e[i]), qs_lanes_row_dot(v->e[j], m->e[j]));
     qs_complex_lanes b =
         qs_lanes_sub(qs_lanes_row_dot(m->e[i], v->e[j]), qs_lanes_row_dot(v->e[i], m->e[j]));
+    a.im *= share;
     const qs_real_lanes off = a.im * a.im + QS_ABS2(b);
     qs_real_lanes scale = a.re * a.re + off;
     qs_lanes_inverse_root(&scale);
@@ -173,26 +174,31 @@ QS_INLINE void turn_rows(qs_su3_lanes *v, const qs_su3_lanes *m, int i, int j,
     a = (qs_complex_lanes){scale * a.re + (1 - *active), scale * a.im};
     b = qs_lanes_scale(&scale, b);
     *slope += off;
+    QS_RELOAD();
     QS_UNROLLED
     for (int k = 0; k < 3; k++) {
         const qs_complex_lanes x = v->e[i][k], y = v->e[j][k];
-        v->e[i][k] = qs_lanes_add(qs_lanes_mul(a, x), qs_lanes_mul(b, y));
-        v->e[j][k] = qs_lanes_sub(qs_lanes_mul_conj(y, a), qs_lanes_mul_conj(x, b));
+        v->e[i][k] = qs_lanes_add_mul(qs_lanes_mul(a, x), b, y);
+        v->e[j][k] =
+            qs_lanes_add_mul_conj(qs_lanes_mul_conj(y, a), x, (qs_complex_lanes){-b.re, -b.im});
     }
 }
 
-/* Stops on the slope: the trace itself would settle with half of V's digits still wrong. */
-QS_CLONED static bool maximise_trace(qs_su3_lanes *v, const qs_su3_lanes *m) {
+/* Stops on the slope: the trace itself would settle with half of V's digits still wrong.
+ * The three subgroups share two diagonal generators. For M near a multiple of V, full turns leave
+ * an eighth of the error in those at each sweep, and two thirds of the middle turn leave none. */
+QS_CLONED_FMA static bool maximise_trace(qs_su3_lanes *v, const qs_su3_lanes *m) {
     enum { MAX_SWEEPS = 100000 };
     qs_real_lanes active = {1, 1, 1, 1}, size = {0};
     add_squares(&size, m);
     int left = QS_LANES;
     for (int sweep = 0; left > 0 && sweep < MAX_SWEEPS; sweep++) {
         qs_real_lanes slope = {0};
-        for (int pair = 0; pair < 3; pair++)
-            turn_rows(v, m, pair == 1, pair == 0 ? 1 : 2, &active, &slope);
+        turn_rows(v, m, 0, 1, 1, &active, &slope);
+        turn_rows(v, m, 1, 2, 2.0 / 3, &active, &slope);
+        turn_rows(v, m, 0, 2, 1, &active, &slope);
         for (int l = 0; l < QS_LANES; l++)
-            if (active[l] > 0 && slope[l] < 1e-28 * size[l]) {
+            if (active[l] > 0 && slope[l] < 1e-26 * size[l]) {
                 active[l] = 0;
                 left--;
             }

@@ -79,6 +79,42 @@ START_TEST(a_long_wave_of_pure_gauge_goes_in_a_few_steps) {
 }
 END_TEST
 
+START_TEST(an_open_boundary_keeps_its_zero_links) {
+    qs_error error;
+    qs_gauge *gauge = random_gauge(extents, NULL, NULL, WEAK_FIELD, 5);
+    transform_gauge(gauge, 6);
+    const int64_t volume = gauge->geometry.volume, last_slice = volume - volume / extents[3];
+    gauge->open_time = true;
+    for (int64_t site = last_slice; site < volume; site++)
+        gauge->links[4 * site + 3] = (qs_su3){0};
+    double before, after;
+    ASSERT_OK(qs_gauge_plaquette(gauge, &before, &error));
+    qs_fixing_result result;
+    ASSERT_OK(qs_gauge_fix(gauge, conditions[_i], 1e-14, 2000, &result, &error));
+    ck_assert_double_le(plain_theta(gauge, conditions[_i]), 1.0001e-14);
+    ASSERT_OK(qs_gauge_plaquette(gauge, &after, &error));
+    ck_assert_double_eq_tol(after, before, 1e-13);
+    for (int64_t site = last_slice; site < volume; site++)
+        ck_assert_mem_eq(&gauge->links[4 * site + 3], &(qs_su3){0}, sizeof(qs_su3));
+    qs_gauge_destroy(gauge);
+}
+END_TEST
+
+/* A field of random links has many Gribov copies. The functionals and counts are release 0.1.0's.
+ */
+START_TEST(the_released_copy_is_found_in_fewer_steps) {
+    static const qs_fixing_result released[] = {{.iterations = 251, .functional = 0.6687517696258},
+                                                {.iterations = 627, .functional = 0.5892644836416}};
+    qs_error error;
+    qs_gauge *gauge = random_gauge((int[]){6, 6, 4, 4}, NULL, NULL, RANDOM_FIELD, 7);
+    qs_fixing_result result;
+    ASSERT_OK(qs_gauge_fix(gauge, conditions[_i], 1e-14, 2000, &result, &error));
+    ck_assert_double_eq_tol(result.functional, released[_i].functional, 1e-11);
+    ck_assert_int_lt(result.iterations, released[_i].iterations);
+    qs_gauge_destroy(gauge);
+}
+END_TEST
+
 START_TEST(failures_have_a_status) {
     qs_error error;
     qs_gauge *gauge = random_gauge(extents, NULL, NULL, RANDOM_FIELD, 5);
@@ -97,5 +133,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_reported_precision_is_true_and_the_plaquette_stays, 0, 4);
     tcase_add_loop_test(tests, a_long_wave_of_pure_gauge_goes_in_a_few_steps, 0, 2);
+    tcase_add_loop_test(tests, an_open_boundary_keeps_its_zero_links, 0, 2);
+    tcase_add_loop_test(tests, the_released_copy_is_found_in_fewer_steps, 0, 2);
     tcase_add_loop_test(tests, failures_have_a_status, 0, 2);
 }
