@@ -89,7 +89,7 @@ qs_status qs_chiral_fit(qs_chiral_line *line, const qs_spectrum *spectrum, qs_ch
                         int lightest, qs_error *error) {
     *line = (qs_chiral_line){.channel = channel, .kappa = qs_finding_none()};
     line->kappa.configurations = spectrum->chain->rows;
-    int chosen[QS_MAX_SHIFTS];
+    int chosen[QS_MAX_SHIFTS] = {0};
     const int count = choose_masses(spectrum, channel, lightest, chosen);
     if (count < 2)
         return QS_OK;

@@ -17,6 +17,7 @@ static const char head[] =
     "margin:0 auto;padding:24px}\n"
     "h1{font-size:28px;margin:0}\n"
     "h2{font-size:20px;margin:36px 0 4px;padding-top:14px;border-top:1px solid #d8dee6}\n"
+    "h2 span{font-size:15px;font-weight:400;margin-left:8px}\n"
     "p{margin:6px 0 12px}a{color:#0072b2}\n"
     ".quiet,small,dt{color:#5a6675}small{display:block;font-size:12px}\n"
     ".notes{background:#fff7e6;border-left:4px solid #e08a00;padding:6px 12px 6px 30px}\n"
@@ -27,6 +28,7 @@ static const char head[] =
     "table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}\n"
     "th,td{text-align:left;vertical-align:top;padding:5px 12px;border-bottom:1px solid #e6eaf0}\n"
     "th{background:#f2f5f9}td.text{overflow-wrap:anywhere;min-width:12em}\n"
+    "th,td small{white-space:nowrap}\n"
     ".good{color:#00704f}.bad{color:#b81625}.doubt{color:#9a5b00}summary{cursor:pointer}\n"
     ".figures{display:grid;gap:12px 24px;"
     "grid-template-columns:repeat(auto-fit,minmax(min(420px,100%),1fr))}\n"
@@ -71,9 +73,8 @@ static void write_verdict(FILE *out, const qs_finding *finding) {
 static void write_quality(FILE *out, const qs_finding *finding) {
     const qs_goodness *test = &finding->goodness;
     if (!isnan(test->p))
-        fprintf(out, "<small>%s χ² %s / %s, p = %s</small>",
-                test->correlated ? "correlated" : "uncorrelated",
-                qs_label_number(test->chi2, 2).text, qs_label_number(test->expected, 2).text,
+        fprintf(out, "<small>χ² %s/%s %s, p %s</small>", qs_label_number(test->chi2, 2).text,
+                qs_label_number(test->expected, 2).text, test->correlated ? "corr." : "uncorr.",
                 qs_label_chance(test->p).text);
 }
 
@@ -148,9 +149,14 @@ static void write_fit(FILE *out, const qs_plateau *fit) {
 
 static void write_heading(FILE *out, const char *title, const qs_spectrum *spectrum) {
     const qs_source_kind *kind = &spectrum->ensemble->kinds.list[spectrum->kind];
-    fprintf(out, "<h2>%s%s", title, *kind->name ? ": " : "");
-    qs_write_html(out, kind->name);
-    fprintf(out, "%s</h2>\n", *kind->name ? " source" : "");
+    const int type_length = (int)strcspn(kind->name, " ");
+    char name[sizeof kind->name + 16] = "";
+    if (type_length)
+        snprintf(name, sizeof name, "%.*s source%s%s", type_length, kind->name,
+                 kind->name[type_length] ? "," : "", kind->name + type_length);
+    fprintf(out, "<h2>%s <span class=\"quiet\">", title);
+    qs_write_html(out, name);
+    fputs("</span></h2>\n", out);
 }
 
 static void write_masses(FILE *out, const qs_spectrum *spectrum, int bin_size) {
@@ -161,14 +167,14 @@ static void write_masses(FILE *out, const qs_spectrum *spectrum, int bin_size) {
     if (sources > 1)
         fprintf(out, "%d sources averaged. ", sources);
     fputs("A cosh for the mesons, an exponential for the nucleon and a constant for the bare PCAC "
-          "mass. Each χ² stands over its expected value. Errors are statistical, by the Γ method",
+          "mass. Each χ², correlated or uncorrelated, stands over its expected value. Errors are "
+          "statistical, by the Γ method",
           out);
     if (bin_size > 1)
         fprintf(out, " on bins of %d", bin_size);
     fputs(". <code>--window</code> sets the time slices.</p>\n", out);
     char titles[200];
-    snprintf(titles, sizeof titles,
-             "κ<th>bare mass<th>configurations<th>pion<th>rho<th>%s<th>PCAC mass",
+    snprintf(titles, sizeof titles, "κ<th>bare mass<th>fields<th>pion<th>rho<th>%s<th>PCAC mass",
              qs_channel_label_of(&ensemble->catalogue, QS_NUCLEON).text);
     begin_table(out, titles);
     for (int i = 0; i < ensemble->mass_count; i++) {

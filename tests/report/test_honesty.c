@@ -91,7 +91,8 @@ END_TEST
 
 START_TEST(heavy_pions_mark_the_critical_kappa) {
     const char *folder = synthetic_folder(
-        &(synthetic_run){.count = 40, .noise = 0.1,
+        &(synthetic_run){.count = 40,
+                         .noise = 0.1,
                          .sources = 2,
                          .heavier = 2,
                          .settings = "{\"source\":[{\"type\":\"point\"},{\"type\":\"wall\"}]}"});
@@ -128,7 +129,7 @@ START_TEST(only_like_sources_are_averaged) {
     ck_assert_double_eq_tol(strtod(second, NULL), 1.1 * truth, 3e-3);
     assert_contains(csv_text(folder, "pion,0.153", 1, "source"), pairs[_i].name);
     assert_contains(terminal, pairs[_i].name);
-    assert_contains(page_of(folder), pairs[_i].name);
+    assert_contains(page_of(folder), text("source,%s", strchr(pairs[_i].name, ' ')));
 }
 END_TEST
 
