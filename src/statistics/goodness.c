@@ -120,17 +120,18 @@ qs_status qs_goodness_of(qs_linear_fit *fit, qs_goodness *goodness, qs_error *er
     if (dof < 1 || data->configurations < 2 || data->chain->bins < 2)
         return QS_OK;
     const size_t n = (size_t)k.size, rows = (size_t)data->chain->rows;
-    k.matrix = calloc(n * (n + rows), sizeof(double));
-    if (!k.matrix)
+    double *work = calloc(n * (n + rows), sizeof *work);
+    if (!work)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a covariance");
-    find_fluctuations(fit, fit->residuals, k.matrix + n * n);
-    find_covariance(data, k.matrix + n * n, &k);
+    k.matrix = work + n * rows;
+    find_fluctuations(fit, fit->residuals, work);
+    find_covariance(data, work, &k);
     goodness->chi2 = qs_linear_fit_chi2(fit);
     goodness->plain_per_dof = goodness->chi2 / dof;
     if (k.samples >= samples_to_invert * (dof + 1))
         test_correlated(&k, fit->residuals + fit->window.first, dof, goodness);
     else
         test_uncorrelated(&k, dof, goodness);
-    free(k.matrix);
+    free(work);
     return QS_OK;
 }
