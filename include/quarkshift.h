@@ -157,7 +157,8 @@ QS_API void qs_comm_destroy(qs_comm *comm);
 QS_API qs_status qs_gauge_read(const char *path, const int *extents, const qs_comm *comm,
                                const int *grid, qs_gauge **gauge, qs_error *error);
 /* Copies the caller's links. `extents` are global; rank r has the grid position
- * (x, y, z, t) with r = x + grid[0] (y + grid[1] (z + grid[2] t)). */
+ * (x, y, z, t) with r = x + grid[0] (y + grid[1] (z + grid[2] t)).
+ * Here and in a file, zero time links on the whole last slice mean an open boundary. */
 QS_API qs_status qs_gauge_from_array(const double *links, const int *extents, const qs_comm *comm,
                                      const int *grid, qs_gauge **gauge, qs_error *error);
 QS_API void qs_gauge_destroy(qs_gauge *gauge);

@@ -9,13 +9,14 @@ static uint32_t rotate(uint32_t word, unsigned bits) {
     return word << bits | word >> (-bits & 31);
 }
 
-static qs_sums milc_term(bool big_endian, const unsigned char *record, size_t bytes,
+static qs_sums milc_term(size_t width, bool big_endian, const unsigned char *record, size_t bytes,
                          int64_t index) {
-    const int64_t first_word = index * (int64_t)(bytes / 4);
+    const int64_t first_word = index * (int64_t)(bytes / width);
     unsigned by29 = (unsigned)(first_word % 29), by31 = (unsigned)(first_word % 31);
     qs_sums sums = {0};
-    for (size_t at = 0; at < bytes; at += 4) {
-        const uint32_t word = qs_load32(record + at, big_endian);
+    for (size_t at = 0; at < bytes; at += width) {
+        const uint32_t word = qs_load32(record + at, big_endian) +
+                              (width == 8 ? qs_load32(record + at + 4, big_endian) : 0);
         sums.mod29 ^= rotate(word, by29);
         sums.mod31 ^= rotate(word, by31);
         by29 = by29 == 28 ? 0 : by29 + 1;
@@ -26,8 +27,8 @@ static qs_sums milc_term(bool big_endian, const unsigned char *record, size_t by
 
 qs_sums qs_sums_of_record(qs_sum_kind kind, bool big_endian, const unsigned char *record,
                           size_t bytes, int64_t index) {
-    if (kind == QS_SUM_MILC)
-        return milc_term(big_endian, record, bytes, index);
+    if (kind == QS_SUM_MILC || kind == QS_SUM_MILC_64)
+        return milc_term(kind == QS_SUM_MILC ? 4 : 8, big_endian, record, bytes, index);
     if (kind == QS_SUM_SCIDAC) {
         const uint32_t crc = (uint32_t)crc32(0, record, (unsigned)bytes);
         return (qs_sums){0, rotate(crc, (unsigned)(index % 29)),

@@ -5,7 +5,12 @@
 
 #include "lattice/core/comm.h"
 
-typedef enum qs_sum_kind { QS_SUM_SCIDAC, QS_SUM_NERSC, QS_SUM_MILC } qs_sum_kind;
+typedef enum qs_sum_kind {
+    QS_SUM_SCIDAC,
+    QS_SUM_NERSC,
+    QS_SUM_MILC,
+    QS_SUM_MILC_64 /* GLU's: the word of a double is the sum of its halves */
+} qs_sum_kind;
 
 /* NERSC has `total`; the others have the XORs of words rotated by their index mod 29 and 31. */
 typedef struct qs_sums {

@@ -31,6 +31,16 @@ typedef enum qs_check { QS_CHECK_ABSENT, QS_CHECK_OK, QS_CHECK_MISMATCH } qs_che
 /* "absent", "ok" or "mismatch". */
 const char *qs_check_name(qs_check check);
 
+/* A Schroedinger-functional field is recognised, but never loads. */
+typedef enum qs_time_boundary {
+    QS_TIME_PERIODIC,
+    QS_TIME_OPEN,
+    QS_TIME_SCHROEDINGER
+} qs_time_boundary;
+
+/* "periodic", "open" or "schroedinger". */
+const char *qs_time_boundary_name(qs_time_boundary boundary);
+
 /* All zero is a good default. */
 typedef struct qs_read_options {
     int extents[4]; /* for files that do not state them; a file that does must agree */
@@ -39,7 +49,7 @@ typedef struct qs_read_options {
     bool ignore_mismatch; /* a wrong checksum, plaquette or link trace only leaves a note */
 } qs_read_options;
 
-enum { QS_MAX_NOTES = 8, QS_NOTE_BYTES = 200 };
+enum { QS_MAX_NOTES = 8, QS_NOTE_BYTES = 240 };
 
 typedef struct qs_gauge_info {
     qs_gauge_format format;
@@ -50,12 +60,14 @@ typedef struct qs_gauge_info {
     qs_check checksum, header_plaquette, header_link_trace;
     /* Computed from the data, in hexadecimal: the format's own sum, else SciDAC's. */
     char checksum_value[20];
-    bool sign_undone; /* the last slice's time links were stored negated */
-    int note_count;   /* sentences for the user, without the path */
+    qs_time_boundary time_boundary; /* as the links show it */
+    bool sign_undone;               /* the last slice's time links were stored negated */
+    int note_count;                 /* sentences for the user, without the path */
     char notes[QS_MAX_NOTES][QS_NOTE_BYTES];
 } qs_gauge_info;
 
-/* Reads, verifies and projects to SU(3). Collective. `options` and `info` may be NULL.
+/* Reads, verifies and projects to SU(3); the zero links of an open boundary stay zero.
+ * Collective. `options` and `info` may be NULL.
  * If the links were read but refused, `info` still describes them; otherwise a failure zeroes it.
  */
 qs_status qs_gauge_load(const char *path, const qs_read_options *options, qs_gauge **gauge,

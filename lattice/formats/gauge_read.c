@@ -1,10 +1,9 @@
 /* From a file or an array to a verified gauge field: header, links, measurements, verdict. */
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
+#include "lattice/formats/diagnosis.h"
 #include "lattice/formats/table.h"
 #include "lattice/formats/verify.h"
 
@@ -17,6 +16,7 @@ typedef struct reading {
     qs_gauge_header header;
     qs_gauge *gauge;
     bool looks_swapped;
+    qs_plaquette_parts plaquettes;
     qs_gauge_info info;
 } reading;
 
@@ -24,14 +24,10 @@ const char *qs_check_name(qs_check check) {
     return check == QS_CHECK_OK ? "ok" : check == QS_CHECK_ABSENT ? "absent" : "mismatch";
 }
 
-__attribute__((format(printf, 2, 3))) static void add_note(qs_gauge_info *info, const char *format,
-                                                           ...) {
-    if (info->note_count == QS_MAX_NOTES)
-        return;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(info->notes[info->note_count++], QS_NOTE_BYTES, format, arguments);
-    va_end(arguments);
+const char *qs_time_boundary_name(qs_time_boundary boundary) {
+    return boundary == QS_TIME_PERIODIC ? "periodic"
+           : boundary == QS_TIME_OPEN   ? "open"
+                                        : "schroedinger";
 }
 
 static qs_status in_file(const char *path, qs_status status, qs_error *error) {
@@ -47,7 +43,8 @@ static qs_status create_field(const int extents[4], const qs_comm *comm, const i
     qs_geometry geometry;
     QS_TRY(qs_comm_agree(comm, qs_geometry_init(&geometry, extents, comm, grid, error), error));
     const int64_t needed = 2 * geometry.volume * 4 * (int64_t)sizeof(qs_su3); /* with a halo copy */
-    if (qs_comm_any(comm, needed > SMALL && needed > qs_memory_available()))
+    const int64_t share = qs_memory_available() / qs_comm_ranks_on_node(comm);
+    if (qs_comm_any(comm, needed > SMALL && needed > share))
         return QS_FAIL(error, QS_OUT_OF_MEMORY,
                        "out of memory: the gauge field needs %lld MiB on each rank",
                        (long long)(needed / MIB));
@@ -74,6 +71,15 @@ static qs_check compare(qs_stated stated, double measured) {
     return fabs(stated.value - measured) <= HEADER_TOLERANCE ? QS_CHECK_OK : QS_CHECK_MISMATCH;
 }
 
+static qs_check compare_sums(const qs_gauge_header *header, qs_sums measured) {
+    if (!header->has_sums)
+        return QS_CHECK_ABSENT;
+    if (!memcmp(&measured, &header->sums, sizeof measured))
+        return QS_CHECK_OK;
+    const bool zero = !header->sums.total && !header->sums.mod29 && !header->sums.mod31;
+    return zero && header->zero_sums_are_absent ? QS_CHECK_ABSENT : QS_CHECK_MISMATCH;
+}
+
 /* Fills the rest of the reading from its header. */
 static qs_status measure(const char *path, const qs_read_options *options, reading *r,
                          qs_error *error) {
@@ -84,15 +90,14 @@ static qs_status measure(const char *path, const qs_read_options *options, readi
                    error));
     qs_sums sums = {0};
     QS_TRY(read_links(path, r, &sums, error));
-    QS_TRY(in_file(path, qs_gauge_plaquette(r->gauge, &info->plaquette, error), error));
+    QS_TRY(in_file(path, qs_gauge_plaquette_parts(r->gauge, &r->plaquettes, error), error));
+    info->plaquette = r->plaquettes.mean;
     info->link_trace = qs_gauge_link_trace(r->gauge);
     info->format = header->format;
     info->precision = header->encoding.precision;
     memcpy(info->extents, header->extents, sizeof info->extents);
     qs_sums_print(header->sum_kind, sums, info->checksum_value);
-    if (header->has_sums)
-        info->checksum =
-            memcmp(&sums, &header->sums, sizeof sums) ? QS_CHECK_MISMATCH : QS_CHECK_OK;
+    info->checksum = compare_sums(header, sums);
     info->header_plaquette = compare(header->plaquette, info->plaquette);
     info->header_link_trace = compare(header->link_trace, info->link_trace);
     return QS_OK;
@@ -102,15 +107,29 @@ static double plaquette_gap(const reading *r) {
     return fabs(r->info.plaquette - r->header.plaquette.value);
 }
 
+static bool same_lattice(const reading *a, const reading *b) {
+    return !memcmp(a->header.extents, b->header.extents, sizeof a->header.extents);
+}
+
+static bool is_schroedinger(const reading *r, qs_error *error) {
+    return qs_refuse_schroedinger(&r->plaquettes, r->header.extents, &r->header, error) != QS_OK;
+}
+
+/* A Schroedinger-functional field explains a plaquette that neither reading gives. */
+static bool explains_more(const reading *other, const reading *r) {
+    if (other->info.header_plaquette == QS_CHECK_OK)
+        return same_lattice(other, r) && plaquette_gap(other) < plaquette_gap(r);
+    return r->info.header_plaquette == QS_CHECK_MISMATCH && is_schroedinger(other, NULL);
+}
+
 /* A sample of plaquettes chose between openQCD and DDalphaAMG. Their headers have all digits, so
  * anything short of full agreement is a reason to try the other. */
 static void try_rival(const char *path, const qs_read_options *options,
                       const qs_gauge_header *rival, reading *r) {
-    if (plaquette_gap(r) < 1e-12)
-        return;
     reading other = {.header = *rival};
-    if (measure(path, options, &other, NULL) == QS_OK &&
-        other.info.header_plaquette == QS_CHECK_OK && plaquette_gap(&other) < plaquette_gap(r)) {
+    if (plaquette_gap(r) < (same_lattice(r, &other) ? 1e-12 : HEADER_TOLERANCE))
+        return;
+    if (measure(path, options, &other, NULL) == QS_OK && explains_more(&other, r)) {
         qs_gauge_destroy(r->gauge);
         *r = other;
     } else {
@@ -121,19 +140,19 @@ static void try_rival(const char *path, const qs_read_options *options,
 static void note_what_is_unverified(reading *r) {
     const qs_gauge_header *header = &r->header;
     if (header->note[0])
-        add_note(&r->info, "%s", header->note);
-    if (!header->has_sums)
-        add_note(&r->info, "the file has no checksum%s, so %s could not be verified",
-                 header->plaquette.present ? "" : " and no plaquette",
-                 header->plaquette.present ? "that" : "those");
+        qs_add_note(&r->info, "%s", header->note);
+    if (r->info.checksum == QS_CHECK_ABSENT)
+        qs_add_note(&r->info, "the file has no checksum%s, so %s could not be verified",
+                    header->plaquette.present ? "" : " and no plaquette",
+                    header->plaquette.present ? "that" : "those");
     const int decimals = header->plaquette.decimals;
     if (decimals > 0 && decimals < FULL_DECIMALS)
-        add_note(&r->info,
-                 "the header's plaquette has only %d digits, so the rest could not be verified",
-                 decimals);
+        qs_add_note(&r->info,
+                    "the header's plaquette has only %d digits, so the rest could not be verified",
+                    decimals);
     if (header->extents_given)
-        add_note(&r->info,
-                 "the file does not state its extents, so only their product was verified");
+        qs_add_note(&r->info,
+                    "the file does not state its extents, so only their product was verified");
 }
 
 /* The first mismatch is an error, or each is a note. */
@@ -143,14 +162,14 @@ static qs_status judge_header(reading *r, bool ignore_mismatch, qs_error *error)
     char stated[QS_SUMS_TEXT];
     qs_sums_print(r->header.sum_kind, r->header.sums, stated);
     if (info->checksum == QS_CHECK_MISMATCH)
-        add_note(info, "checksum mismatch: the file states %s, its data give %s", stated,
-                 info->checksum_value);
+        qs_add_note(info, "checksum mismatch: the file states %s, its data give %s", stated,
+                    info->checksum_value);
     if (info->header_plaquette == QS_CHECK_MISMATCH)
-        add_note(info, "plaquette mismatch: the file states %.10g, its links give %.10g",
-                 r->header.plaquette.value, info->plaquette);
+        qs_add_note(info, "plaquette mismatch: the file states %.10g, its links give %.10g",
+                    r->header.plaquette.value, info->plaquette);
     if (info->header_link_trace == QS_CHECK_MISMATCH)
-        add_note(info, "link trace mismatch: the file states %.10g, its links give %.10g",
-                 r->header.link_trace.value, info->link_trace);
+        qs_add_note(info, "link trace mismatch: the file states %.10g, its links give %.10g",
+                    r->header.link_trace.value, info->link_trace);
     if (ignore_mismatch || info->note_count == first)
         return QS_OK;
     info->note_count = first;
@@ -160,10 +179,11 @@ static qs_status judge_header(reading *r, bool ignore_mismatch, qs_error *error)
         info->notes[first]);
 }
 
-static qs_status judge(reading *r, bool ignore_mismatch, qs_error *error) {
+static qs_status judge(const char *path, reading *r, bool ignore_mismatch, qs_error *error) {
     qs_link_report report;
     const qs_status links = qs_links_verify(r->gauge, &report, error);
     r->info.unitarity = report.unitarity;
+    r->info.time_boundary = report.open_time ? QS_TIME_OPEN : QS_TIME_PERIODIC;
     note_what_is_unverified(r);
     if (links != QS_OK) {
         if (r->looks_swapped)
@@ -172,12 +192,17 @@ static qs_status judge(reading *r, bool ignore_mismatch, qs_error *error) {
             qs_error_prefix(error, "checksum mismatch, and the data are damaged");
         return links;
     }
-    QS_TRY(judge_header(r, ignore_mismatch, error));
+    if (is_schroedinger(r, error)) {
+        r->info.time_boundary = QS_TIME_SCHROEDINGER;
+        return QS_BAD_INPUT;
+    }
     r->info.sign_undone = report.sign_folded;
+    qs_note_doubts(path, r->gauge->geometry.comm, &r->header, &r->plaquettes, &r->info);
+    QS_TRY(judge_header(r, ignore_mismatch, error));
     if (report.sign_folded)
-        add_note(&r->info,
-                 "the time links of the last slice were stored negated (det U = -1); this "
-                 "antiperiodic boundary sign was undone, so that it is not applied twice");
+        qs_add_note(&r->info,
+                    "the time links of the last slice were stored negated (det U = -1); this "
+                    "antiperiodic boundary sign was undone, so that it is not applied twice");
     qs_links_project(r->gauge, &report);
     return QS_OK;
 }
@@ -199,7 +224,7 @@ qs_status qs_gauge_load(const char *path, const qs_read_options *options, qs_gau
     if (status == QS_OK) {
         if (found.has_rival)
             try_rival(path, &settings, &found.rival, &r);
-        status = in_file(path, judge(&r, settings.ignore_mismatch, error), error);
+        status = in_file(path, judge(path, &r, settings.ignore_mismatch, error), error);
     }
     if (status != QS_OK)
         qs_gauge_destroy(r.gauge);
@@ -231,19 +256,27 @@ qs_status qs_gauge_read(const char *path, const int *extents, const qs_comm *com
     return qs_gauge_make_handle(gauge, error);
 }
 
+static qs_status accept_links(qs_gauge *gauge, qs_error *error) {
+    qs_link_report report;
+    qs_plaquette_parts plaquettes;
+    QS_TRY(qs_links_verify(gauge, &report, error));
+    QS_TRY(qs_gauge_plaquette_parts(gauge, &plaquettes, error));
+    QS_TRY(qs_refuse_schroedinger(&plaquettes, gauge->geometry.global, NULL, error));
+    qs_links_project(gauge, &report);
+    return QS_OK;
+}
+
 qs_status qs_gauge_from_array(const double *links, const int *extents, const qs_comm *comm,
                               const int *grid, qs_gauge **gauge, qs_error *error) {
     QS_TRY(check_arguments(__func__, links && extents, comm, gauge, error));
     qs_gauge *made;
     QS_TRY(create_field(extents, comm, grid, &made, error));
     memcpy(made->links, links, 4 * (size_t)made->geometry.volume * sizeof *made->links);
-    qs_link_report report;
-    const qs_status status = qs_links_verify(made, &report, error);
+    const qs_status status = accept_links(made, error);
     if (status != QS_OK) {
         qs_gauge_destroy(made);
         return status;
     }
-    qs_links_project(made, &report);
     *gauge = made;
     return qs_gauge_make_handle(gauge, error);
 }

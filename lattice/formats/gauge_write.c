@@ -52,6 +52,8 @@ qs_status qs_gauge_write(const qs_gauge *gauge, const char *path, const qs_write
     snprintf(label.ensemble, sizeof label.ensemble, "%s",
              settings.ensemble ? settings.ensemble : "quarkshift");
     qs_printable(label.ensemble);
+    snprintf(label.header.boundaries[3], sizeof label.header.boundaries[3], "%s",
+             gauge->open_time ? "OPEN" : "PERIODIC");
     QS_TRY(measure_as_stored(gauge, &label.header, error));
     return format->write(gauge, &label, path, error);
 }

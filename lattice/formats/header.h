@@ -22,9 +22,11 @@ typedef struct qs_gauge_header {
     bool time_link_first; /* the links of a site come as t, z, y, x */
     qs_sum_kind sum_kind;
     bool has_sums;
+    bool zero_sums_are_absent; /* unless the data give zeros too */
     qs_sums sums;
     qs_stated plaquette, link_trace;
-    bool extents_given; /* by the user, and nothing in the file confirms them */
+    char boundaries[4][24]; /* the file's word for each direction, if it has one */
+    bool extents_given;     /* by the user, and nothing in the file confirms them */
     char note[QS_NOTE_BYTES];
 } qs_gauge_header;
 

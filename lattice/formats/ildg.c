@@ -1,5 +1,5 @@
-/* Gauge fields in LIME: ILDG, SciDAC, or a bare data record. Real files break the rules of XML and
- * of LIME's messages, so tags are searched for and flags are ignored. */
+/* Gauge fields in LIME: ILDG, SciDAC as QIO or Grid writes it, or a bare data record. Real files
+ * break the rules of XML and of LIME's messages, so tags are searched for and flags are ignored. */
 #include <stdio.h>
 
 #include "lattice/core/status.h"
@@ -8,7 +8,7 @@
 #include "lattice/formats/scidac.h"
 
 enum { MAX_RECORDS = 100000, MAX_TEXT = 1 << 14, MAX_VALUE = 128 };
-enum { FORMAT, FILE_XML, RECORD_XML, XLF_INFO, CHECKSUM, DATA, PART_COUNT };
+enum { FORMAT, FILE_XML, RECORD_XML, GRID_XML, XLF_INFO, CHECKSUM, DATA, PART_COUNT };
 
 /* The records that belong to one field; an absent one has offset 0. */
 typedef struct field {
@@ -25,7 +25,7 @@ static bool is_ildg(const field *f) {
 
 static int part_of(const qs_lime_record *record) {
     static const char *const types[] = {
-        "ildg-format", "scidac-private-file-xml", "scidac-private-record-xml",
+        "ildg-format", "scidac-private-file-xml", "scidac-private-record-xml", "grid-format",
         "xlf-info",    "scidac-checksum",         "ildg-binary-data"};
     for (int part = 0; part < PART_COUNT; part++)
         if (!strcmp(record->type, types[part]))
@@ -58,15 +58,23 @@ static qs_status tag_integer(const char *xml, const char *tag, int64_t *value, q
     return QS_OK;
 }
 
-/* 32 or 64 if a SciDAC record has four colour matrices at each site, else 0. */
+/* 32 or 64 if a SciDAC record has four colour matrices at each site, 0 if it has something else,
+ * and -1 if it does not say. */
 static int gauge_precision(const qs_input *input, const field *f) {
     char xml[MAX_TEXT];
     int64_t size, count;
-    if (read_xml(input, &f->parts[RECORD_XML], xml, NULL) != QS_OK ||
+    if (!has(f, RECORD_XML) || read_xml(input, &f->parts[RECORD_XML], xml, NULL) != QS_OK ||
         tag_integer(xml, "typesize", &size, NULL) != QS_OK ||
         tag_integer(xml, "datacount", &count, NULL) != QS_OK)
-        return 0;
+        return -1;
     return count != 4 ? 0 : size == 72 ? 32 : size == 144 ? 64 : 0;
+}
+
+/* Grid gives the data of any field ILDG's record type. */
+static bool may_be_links(const qs_input *input, const field *f) {
+    if (is_ildg(f))
+        return has(f, FORMAT) || !has(f, GRID_XML) || gauge_precision(input, f) != 0;
+    return !has(f, RECORD_XML) || gauge_precision(input, f) > 0;
 }
 
 /* Takes the first ILDG field, or else the first SciDAC field of the right shape. */
@@ -83,12 +91,12 @@ static qs_status find_field(const qs_input *input, field *chosen, int *candidate
         if (part < 0)
             continue;
         coming.parts[part] = record;
-        if (last_was_chosen && part != DATA && part != RECORD_XML && !has(chosen, part))
+        if (last_was_chosen && part != DATA && part != RECORD_XML && part != GRID_XML &&
+            !has(chosen, part))
             chosen->parts[part] = record;
         if (part != DATA)
             continue;
-        const bool fits =
-            is_ildg(&coming) || !has(&coming, RECORD_XML) || gauge_precision(input, &coming);
+        const bool fits = may_be_links(input, &coming);
         *candidates += fits;
         last_was_chosen = fits && (!has(chosen, DATA) || (is_ildg(&coming) && !is_ildg(chosen)));
         coming.parts[CHECKSUM].offset = 0; /* a checksum follows its data */
@@ -119,7 +127,13 @@ static qs_status read_ildg_format(const char *xml, qs_gauge_header *header, qs_e
     if (precision != 32 && precision != 64)
         return QS_FAIL(error, QS_BAD_INPUT, "the ILDG precision is %lld, not 32 or 64",
                        (long long)precision);
-    header->format = QS_FORMAT_ILDG;
+    int64_t rows = 3;
+    if (tag_text(xml, "rows", buffer))
+        QS_TRY(tag_integer(xml, "rows", &rows, error));
+    if (rows != 2 && rows != 3)
+        return QS_FAIL(error, QS_BAD_INPUT, "the ILDG links have %lld rows, not 2 or 3",
+                       (long long)rows);
+    header->rows = (int)rows;
     header->encoding.precision = (int)precision;
     return qs_header_set_extents(header, extents, error);
 }
@@ -141,6 +155,49 @@ static qs_status read_scidac_file(const char *xml, qs_gauge_header *header, qs_e
     return qs_header_set_extents(header, extents, error);
 }
 
+/* The text of element number `index` of the list <tag><elem>...</elem>...</tag>, or NULL. */
+static char *list_element(const char *xml, const char *tag, int index, char buffer[MAX_VALUE]) {
+    snprintf(buffer, MAX_VALUE, "<%s>", tag);
+    const char *at = strstr(xml, buffer);
+    snprintf(buffer, MAX_VALUE, "</%s>", tag);
+    const char *end = at ? strstr(at, buffer) : NULL;
+    for (int i = 0; at && i <= index; i++)
+        at = strstr(at + 1, "<elem>");
+    return at && end && at < end ? tag_text(at, "elem", buffer) : NULL;
+}
+
+static qs_status read_grid_extents(const char *xml, qs_gauge_header *header, qs_error *error) {
+    char buffer[MAX_VALUE];
+    int64_t extents[4];
+    for (int mu = 0; mu <= 4; mu++) {
+        const char *word = list_element(xml, "dimension", mu, buffer);
+        if (mu < 4 ? !word || !qs_parse_integer(word, &extents[mu]) : word != NULL)
+            return QS_FAIL(error, QS_BAD_INPUT,
+                           "the grid-format record lacks four extents in <dimension>");
+    }
+    header->format = QS_FORMAT_SCIDAC;
+    return qs_header_set_extents(header, extents, error);
+}
+
+/* Grid leaves the plaquette and link trace zero unless it has measured them. */
+static void read_grid_statements(const char *xml, qs_gauge_header *header) {
+    char buffer[MAX_VALUE];
+    const char *const tags[2] = {"plaquette", "link_trace"};
+    qs_stated *const stated[2] = {&header->plaquette, &header->link_trace};
+    for (int i = 0; i < 2; i++) {
+        const char *word = tag_text(xml, tags[i], buffer);
+        double value;
+        if (word && qs_parse_real(word, &value) && value != 0)
+            *stated[i] = (qs_stated){.present = true, .value = value};
+    }
+    for (int mu = 0; mu < 4; mu++) {
+        char *word = list_element(xml, "boundary", mu, buffer);
+        if (word)
+            snprintf(header->boundaries[mu], sizeof header->boundaries[mu], "%.23s",
+                     qs_printable(word));
+    }
+}
+
 static qs_status read_shape(const qs_input *input, const field *f, qs_gauge_header *header,
                             qs_error *error) {
     char xml[MAX_TEXT];
@@ -151,12 +208,15 @@ static qs_status read_shape(const qs_input *input, const field *f, qs_gauge_head
     if (has(f, FILE_XML)) {
         QS_TRY(read_xml(input, &f->parts[FILE_XML], xml, error));
         QS_TRY(read_scidac_file(xml, header, error));
+    } else if (has(f, GRID_XML)) {
+        QS_TRY(read_xml(input, &f->parts[GRID_XML], xml, error));
+        QS_TRY(read_grid_extents(xml, header, error));
     } else {
         header->format = QS_FORMAT_LIME;
         QS_TRY(qs_header_need_extents(header, "lime", error));
     }
-    const int stated = has(f, RECORD_XML) ? gauge_precision(input, f) : 0;
-    if (stated == 32 || (!stated && 2 * f->parts[DATA].size == qs_data_bytes(header)))
+    const int stated = gauge_precision(input, f);
+    if (stated == 32 || (stated <= 0 && 2 * f->parts[DATA].size == qs_data_bytes(header)))
         header->encoding.precision = 32;
     return QS_OK;
 }
@@ -183,6 +243,25 @@ static qs_status read_xlf_info(char *text, qs_gauge_header *header, qs_error *er
     return qs_parse_stated(qs_trim(equals + 1), "plaquette", &header->plaquette, error);
 }
 
+/* All that the links can be checked against. */
+static qs_status read_statements(const qs_input *input, const field *f, qs_gauge_header *header,
+                                 qs_error *error) {
+    char text[MAX_TEXT];
+    if (has(f, CHECKSUM)) {
+        QS_TRY(read_xml(input, &f->parts[CHECKSUM], text, error));
+        QS_TRY(read_checksum(text, header, error));
+    }
+    if (has(f, GRID_XML)) {
+        QS_TRY(read_xml(input, &f->parts[GRID_XML], text, error));
+        read_grid_statements(text, header);
+    }
+    if (has(f, XLF_INFO)) {
+        QS_TRY(read_xml(input, &f->parts[XLF_INFO], text, error));
+        QS_TRY(read_xlf_info(text, header, error));
+    }
+    return QS_OK;
+}
+
 static qs_status read_header(const qs_input *input, qs_gauge_header *header, qs_error *error) {
     field f = {0};
     int candidates = 0;
@@ -193,18 +272,10 @@ static qs_status read_header(const qs_input *input, qs_gauge_header *header, qs_
     if (f.parts[DATA].size != qs_data_bytes(header))
         return QS_FAIL(error, QS_BAD_INPUT,
                        "the links have the wrong size: found %lld bytes, expected %lld for "
-                       "%dx%dx%dx%d in %d bits",
+                       "%dx%dx%dx%d in %d bits and %d rows",
                        (long long)f.parts[DATA].size, (long long)qs_data_bytes(header), n[0], n[1],
-                       n[2], n[3], header->encoding.precision);
-    char text[MAX_TEXT];
-    if (has(&f, CHECKSUM)) {
-        QS_TRY(read_xml(input, &f.parts[CHECKSUM], text, error));
-        QS_TRY(read_checksum(text, header, error));
-    }
-    if (has(&f, XLF_INFO)) {
-        QS_TRY(read_xml(input, &f.parts[XLF_INFO], text, error));
-        QS_TRY(read_xlf_info(text, header, error));
-    }
+                       n[2], n[3], header->encoding.precision, header->rows);
+    QS_TRY(read_statements(input, &f, header, error));
     if (candidates > 1)
         snprintf(header->note, sizeof header->note,
                  "%d records could be gauge fields; the one at byte %lld was read", candidates,

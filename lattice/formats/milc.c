@@ -1,14 +1,30 @@
-/* MILC version 5: a header of 96 bytes and single-precision links, in the writer's byte order. */
+/* MILC version 5: a header of 96 bytes and single-precision links, in the writer's byte order.
+ * Built in double precision, Chroma writes doubles under the same magic number and GLU under the
+ * next. Chroma leaves the checksums zero. */
 #include "lattice/core/status.h"
 #include "lattice/formats/natural_order.h"
 
-enum { MAGIC = 20103 };
+enum { MAGIC = 20103, MAGIC_64 = 20104 };
 enum { EXTENTS = 4, STAMP = 20, ORDER = 84, SUM29 = 88, SUM31 = 92, HEADER = 96 };
+
+static bool has_magic(const unsigned char *bytes, bool big_endian) {
+    const uint32_t magic = qs_load32(bytes, big_endian);
+    return magic == MAGIC || magic == MAGIC_64;
+}
+
+/* The first link tells the precision even of a file that is cut short; else the size does. */
+static bool holds_doubles(const qs_input *input, qs_gauge_header header) {
+    header.encoding.precision = 32;
+    if (qs_first_link_fits(input, &header))
+        return false;
+    header.encoding.precision = 64;
+    return qs_first_link_fits(input, &header) || input->size == HEADER + qs_data_bytes(&header);
+}
 
 static qs_status read_header(const qs_input *input, qs_gauge_header *header, qs_error *error) {
     unsigned char bytes[HEADER];
     QS_TRY(qs_input_read(input, bytes, sizeof bytes, 0, error));
-    const bool big = qs_load32(bytes, true) == MAGIC;
+    const bool big = has_magic(bytes, true);
     int64_t extents[4];
     for (int mu = 0; mu < 4; mu++)
         extents[mu] = (int32_t)qs_load32(bytes + EXTENTS + 4 * mu, big);
@@ -19,8 +35,10 @@ static qs_status read_header(const qs_input *input, qs_gauge_header *header, qs_
                        "save it in natural order");
     header->encoding = (qs_encoding){32, big};
     header->offset = HEADER;
-    header->sum_kind = QS_SUM_MILC;
-    header->has_sums = true;
+    if (qs_load32(bytes, big) == MAGIC_64 || holds_doubles(input, *header))
+        header->encoding.precision = 64;
+    header->sum_kind = header->encoding.precision == 64 ? QS_SUM_MILC_64 : QS_SUM_MILC;
+    header->has_sums = header->zero_sums_are_absent = true;
     header->sums = (qs_sums){0, qs_load32(bytes + SUM29, big), qs_load32(bytes + SUM31, big)};
     return qs_header_check_size(header, input->size, error);
 }
@@ -45,7 +63,7 @@ static qs_status write_field(const qs_gauge *gauge, const qs_gauge_label *label,
 }
 
 static bool detect(const qs_file_start *start) {
-    return qs_load32(start->bytes, true) == MAGIC || qs_load32(start->bytes, false) == MAGIC;
+    return has_magic(start->bytes, true) || has_magic(start->bytes, false);
 }
 
 const qs_format qs_milc_format = {

@@ -8,11 +8,20 @@
 #include "lattice/formats/natural_order.h"
 
 enum { MAX_HEADER = 1 << 20 };
-enum { DATATYPE = 4, FLOATING_POINT, CHECKSUM, PLAQUETTE, LINK_TRACE, KEY_COUNT };
+enum {
+    DATATYPE = 4,
+    FLOATING_POINT,
+    CHECKSUM,
+    PLAQUETTE,
+    LINK_TRACE,
+    BOUNDARY,
+    KEY_COUNT = BOUNDARY + 4
+};
 
-static const char *const keys[KEY_COUNT] = {"DIMENSION_1", "DIMENSION_2", "DIMENSION_3",
-                                            "DIMENSION_4", "DATATYPE",    "FLOATING_POINT",
-                                            "CHECKSUM",    "PLAQUETTE",   "LINK_TRACE"};
+static const char *const keys[KEY_COUNT] = {
+    "DIMENSION_1",    "DIMENSION_2", "DIMENSION_3", "DIMENSION_4", "DATATYPE",
+    "FLOATING_POINT", "CHECKSUM",    "PLAQUETTE",   "LINK_TRACE",  "BOUNDARY_1",
+    "BOUNDARY_2",     "BOUNDARY_3",  "BOUNDARY_4"};
 
 /* Keys match whole and by case: MILC embeds lower-case ones with other meanings. */
 static qs_status take_line(char *line, char *values[KEY_COUNT], qs_error *error) {
@@ -25,7 +34,7 @@ static qs_status take_line(char *line, char *values[KEY_COUNT], qs_error *error)
     for (int k = 0; k < KEY_COUNT; k++) {
         if (strcmp(key, keys[k]) != 0 || !*value)
             continue;
-        if (values[k] && strcmp(values[k], value) != 0)
+        if (k < BOUNDARY && values[k] && strcmp(values[k], value) != 0)
             return QS_FAIL(error, QS_BAD_INPUT, "the header gives %s twice: '%.40s' and '%.40s'",
                            key, values[k], value);
         values[k] = value;
@@ -100,6 +109,10 @@ static qs_status parse_header(char *text, const qs_input *input, qs_gauge_header
         QS_TRY(qs_parse_stated(values[PLAQUETTE], "plaquette", &header->plaquette, error));
     if (values[LINK_TRACE])
         QS_TRY(qs_parse_stated(values[LINK_TRACE], "link trace", &header->link_trace, error));
+    for (int mu = 0; mu < 4; mu++)
+        if (values[BOUNDARY + mu])
+            snprintf(header->boundaries[mu], sizeof header->boundaries[mu], "%s",
+                     values[BOUNDARY + mu]);
     return qs_header_check_size(header, input->size, error);
 }
 
@@ -125,10 +138,11 @@ static void frame_links(const void *label, qs_sums sums, qs_frame *frame) {
         "DIMENSION_1 = %d\nDIMENSION_2 = %d\nDIMENSION_3 = %d\nDIMENSION_4 = %d\n"
         "LINK_TRACE = %#.11g\nPLAQUETTE = %#.11g\n"
         "BOUNDARY_1 = PERIODIC\nBOUNDARY_2 = PERIODIC\nBOUNDARY_3 = PERIODIC\n"
-        "BOUNDARY_4 = PERIODIC\nCHECKSUM = %08x\nENSEMBLE_ID = %s\nSEQUENCE_NUMBER = %lld\n"
+        "BOUNDARY_4 = %s\nCHECKSUM = %08x\nENSEMBLE_ID = %s\nSEQUENCE_NUMBER = %lld\n"
         "CREATOR = quarkshift " QS_VERSION "\nFLOATING_POINT = IEEE%dBIG\nEND_HEADER\n",
-        n[0], n[1], n[2], n[3], header->link_trace.value, header->plaquette.value, sums.total,
-        about->ensemble, (long long)about->sequence, header->encoding.precision);
+        n[0], n[1], n[2], n[3], header->link_trace.value, header->plaquette.value,
+        header->boundaries[3], sums.total, about->ensemble, (long long)about->sequence,
+        header->encoding.precision);
 }
 
 static qs_status write_field(const qs_gauge *gauge, const qs_gauge_label *label, const char *path,

@@ -6,6 +6,7 @@
 #include "lattice/core/status.h"
 #include "lattice/files/text_file.h"
 #include "lattice/formats/plaquette_sample.h"
+#include "lattice/formats/unsupported.h"
 
 enum { SHORTEST_HEADER = 24 };
 #define CLEAR_GAP 0.15 /* ten times the error of a sample of plaquettes */
@@ -76,6 +77,9 @@ static qs_status identify(const qs_input *input, int *format, qs_error *error) {
     qs_file_start start = {.size = input->size};
     QS_TRY(
         qs_input_read_text(input, (char *)start.bytes, sizeof start.bytes, 0, input->size, error));
+    const char *kind = qs_unsupported_kind(&start);
+    if (kind)
+        return QS_FAIL(error, QS_BAD_INPUT, "not a format that can be read: it is %s", kind);
     *format = claimant(&start);
     return *format >= 0 ? QS_OK : identify_text(input->path, start, format, error);
 }
@@ -106,12 +110,12 @@ static qs_status plaquettes_of_both(const qs_input *input, const qs_gauge_header
 static qs_status choose(const qs_input *input, const int given[4], qs_detection *found,
                         qs_error *error) {
     const qs_gauge_header readings[2] = {found->header, found->rival};
-    found->has_rival = same_extents(readings[0].extents, readings[1].extents);
+    found->has_rival = true;
     double plaquette[2];
     QS_TRY(plaquettes_of_both(input, readings, QS_SAMPLED_SITES, plaquette, error));
     int choice = plaquette[1] > plaquette[0];
     if (fabs(plaquette[1] - plaquette[0]) < CLEAR_GAP) {
-        if (!found->has_rival)
+        if (!same_extents(readings[0].extents, readings[1].extents))
             QS_TRY(plaquettes_of_both(input, readings, QS_MAX_VOLUME, plaquette, error));
         const double stated = readings[0].plaquette.value;
         choice = fabs(plaquette[1] - stated) < fabs(plaquette[0] - stated);

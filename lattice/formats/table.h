@@ -10,7 +10,7 @@ const qs_format *qs_format_of(qs_gauge_format format);
 typedef struct qs_detection {
     qs_gauge_header header;
     bool has_rival;
-    qs_gauge_header rival; /* the same file as a format that looks alike, with the same extents */
+    qs_gauge_header rival; /* the same file as a format that looks alike */
 } qs_detection;
 
 /* Finds the format by content and reads the header. `given` are the user's extents, or zeros. The

@@ -6,7 +6,7 @@
 
 /* In the order in which they are reported. The last two are faults only if the whole last slice of
  * time links does not share them. */
-enum { NOT_FINITE, NOT_UNITARY, WRONG_DETERMINANT, LAST_ZERO, LAST_NEGATED, SOUND };
+enum { NOT_FINITE, NOT_UNITARY, WRONG_DETERMINANT, ZERO, LAST_ZERO, LAST_NEGATED, SOUND };
 
 double qs_unitarity_deviation(const qs_su3 *u) {
     double largest = 0;
@@ -48,7 +48,7 @@ static int classify(const qs_su3 *u, double deviation, bool on_boundary) {
             return NOT_FINITE;
         zero = zero && entry == 0;
     }
-    return zero && on_boundary ? LAST_ZERO : NOT_UNITARY;
+    return !zero ? NOT_UNITARY : on_boundary ? LAST_ZERO : ZERO;
 }
 
 static bool leaves_last_slice(const qs_geometry *geometry, int64_t link) {
@@ -74,7 +74,7 @@ static census take_census(const qs_gauge *gauge) {
         const double deviation = qs_unitarity_deviation(&gauge->links[link]);
         const int fault =
             classify(&gauge->links[link], deviation, leaves_last_slice(geometry, link));
-        worst = deviation > worst ? deviation : worst;
+        worst = deviation > worst && fault != LAST_ZERO ? deviation : worst;
         if (fault == SOUND)
             continue;
         counts[fault]++;
@@ -93,7 +93,10 @@ static qs_status refuse(const qs_geometry *geometry, const census *c, int fault,
         [NOT_FINITE] = "is not finite: it holds a NaN or an infinity",
         [NOT_UNITARY] = "is not unitary",
         [WRONG_DETERMINANT] = "is not in SU(3): its determinant is not 1",
-        [LAST_ZERO] = "is zero, so not unitary",
+        [ZERO] = "is not unitary but zero, and an open boundary is supported only on the last "
+                 "slice's time links",
+        [LAST_ZERO] = "is zero, so not unitary: the last slice's time links are only partly zero, "
+                      "which is no open boundary",
         [LAST_NEGATED] = "has determinant -1, unlike others on its slice"};
     const int64_t link = (int64_t)-c->minus_first[fault];
     int x[4];
@@ -108,15 +111,15 @@ static qs_status refuse(const qs_geometry *geometry, const census *c, int fault,
 
 qs_status qs_links_verify(const qs_gauge *gauge, qs_link_report *report, qs_error *error) {
     const qs_geometry *geometry = &gauge->geometry;
-    const census c = take_census(gauge);
+    census c = take_census(gauge);
     const int64_t slice = geometry->global_volume / geometry->global[3];
-    *report = (qs_link_report){c.unitarity, c.counts[LAST_NEGATED] == (double)slice};
-    if (c.counts[LAST_ZERO] == (double)slice && c.counts[NOT_UNITARY] == 0)
-        return QS_FAIL(error, QS_BAD_INPUT,
-                       "the time links of the last slice are zero: open boundary conditions are "
-                       "not supported");
+    *report = (qs_link_report){c.unitarity, c.counts[LAST_NEGATED] == (double)slice,
+                               c.counts[LAST_ZERO] == (double)slice};
+    if (c.counts[LAST_ZERO] > 0 && !report->open_time)
+        c.unitarity = report->unitarity = fmax(c.unitarity, 1);
     for (int fault = 0; fault < SOUND; fault++)
-        if (c.counts[fault] > 0 && !(fault == LAST_NEGATED && report->sign_folded))
+        if (c.counts[fault] > 0 && !(fault == LAST_NEGATED && report->sign_folded) &&
+            !(fault == LAST_ZERO && report->open_time))
             return refuse(geometry, &c, fault, error);
     return QS_OK;
 }
@@ -128,6 +131,10 @@ void qs_links_project(qs_gauge *gauge, const qs_link_report *report) {
         if (report->sign_folded && leaves_last_slice(&gauge->geometry, link))
             for (int k = 0; k < 9; k++)
                 u->e[k / 3][k % 3] = -u->e[k / 3][k % 3];
-        qs_su3_project(u);
+        if (report->open_time && leaves_last_slice(&gauge->geometry, link))
+            *u = (qs_su3){0}; /* no -0, which would change the fingerprint */
+        else
+            qs_su3_project(u);
     }
+    gauge->open_time = report->open_time;
 }

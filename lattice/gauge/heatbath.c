@@ -82,6 +82,9 @@ qs_status qs_heatbath_create(const qs_gauge *start, double beta, uint64_t seed, 
     if (!(beta >= 0 && beta <= QS_MAX_BETA))
         return QS_FAIL(error, QS_BAD_INPUT, "beta is %g; it must be from 0 to %g", beta,
                        QS_MAX_BETA);
+    if (start->open_time)
+        return QS_FAIL(error, QS_BAD_INPUT,
+                       "the heatbath cannot continue a field with an open time boundary");
     const int64_t count = (start->geometry.volume / 2 + QS_BATCH - 1) / QS_BATCH;
     qs_heatbath *made = malloc(sizeof *made);
     qs_site_batch *batches = qs_allocate(2 * count, sizeof *batches);

@@ -10,6 +10,7 @@ static void print_table(const char *path, const qs_gauge_info *info) {
     cli_print_line(stdout, "file        %s", path);
     printf("format      %s, %d-bit\n", qs_gauge_format_name(info->format), info->precision);
     printf("lattice     %dx%dx%dx%d\n", n[0], n[1], n[2], n[3]);
+    printf("boundary    %s in time\n", qs_time_boundary_name(info->time_boundary));
     printf("plaquette   %.12f (header: %s)\n", info->plaquette,
            qs_check_name(info->header_plaquette));
     printf("link trace  %.12f (header: %s)\n", info->link_trace,
@@ -36,6 +37,7 @@ static cJSON *as_json(const char *path, const qs_gauge_info *info, const char *r
         cJSON_AddStringToObject(d, "format", qs_gauge_format_name(info->format)) &&
         cJSON_AddNumberToObject(d, "precision", info->precision) &&
         add_array(d, "lattice", cJSON_CreateIntArray(info->extents, 4)) &&
+        cJSON_AddStringToObject(d, "time_boundary", qs_time_boundary_name(info->time_boundary)) &&
         cJSON_AddNumberToObject(d, "plaquette", info->plaquette) &&
         cJSON_AddNumberToObject(d, "link_trace", info->link_trace) &&
         cJSON_AddStringToObject(d, "checksum", qs_check_name(info->checksum)) &&
@@ -94,8 +96,9 @@ const cli_command cli_info = {
     .name = "info",
     .summary = "describe and verify a gauge file",
     .help = "usage: quarkshift info FILE [--lattice 4x4x4x8] [--ignore-mismatch] [--json]\n\n"
-            "Prints a gauge file's format, extents, plaquette, link trace, checksum and\n"
-            "distance from unitarity. The exit status is 2 if a run would refuse the file.\n\n"
+            "Prints a gauge file's format, extents, time boundary, plaquette, link trace,\n"
+            "checksum and distance from unitarity. The exit status is 2 if a run would refuse\n"
+            "the file.\n\n"
             "  --lattice XxYxZxT   the extents, for a file that does not state them\n"
             "  --ignore-mismatch   accept a wrong checksum, plaquette or link trace\n"
             "  --json              print one JSON document\n",

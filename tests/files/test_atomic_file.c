@@ -1,7 +1,9 @@
 #include <dirent.h>
+#include <errno.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "lattice/files/atomic_file.h"
 #include "tests/support/file_field.h"
@@ -72,10 +74,37 @@ START_TEST(a_write_that_runs_out_of_room_leaves_nothing) {
 }
 END_TEST
 
+/* This program's stand-in for the C library's call, to play file systems that fail it. */
+static int fallocate_fault;
+int fallocate64(int descriptor, int mode, off_t offset, off_t bytes);
+int fallocate64(int descriptor, int mode, off_t offset, off_t bytes) {
+    (void)descriptor;
+    (void)mode;
+    (void)offset;
+    (void)bytes;
+    errno = fallocate_fault;
+    return -1;
+}
+
+START_TEST(space_is_not_reserved_by_writing) {
+    qs_atomic_file file;
+    qs_error error;
+    ASSERT_OK(qs_atomic_open(&file, text("%s/large", scratch_folder()), &error));
+    fallocate_fault = EOPNOTSUPP;
+    ASSERT_OK(qs_atomic_reserve(&file, 1 << 20, &error));
+    ck_assert_int_eq(lseek(file.descriptor, 0, SEEK_END), 0);
+    fallocate_fault = ENOSPC;
+    ck_assert_int_eq(qs_atomic_reserve(&file, 1 << 20, &error), QS_IO_ERROR);
+    assert_contains(error.message, "large: cannot write 1048576 bytes");
+    qs_atomic_discard(&file);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, make_field, drop_field);
     tcase_add_test(tests, the_old_content_stays_until_a_commit);
     tcase_add_test(tests, the_umask_sets_the_permissions);
     tcase_add_test(tests, a_bad_place_is_named);
     tcase_add_test(tests, a_write_that_runs_out_of_room_leaves_nothing);
+    tcase_add_test(tests, space_is_not_reserved_by_writing);
 }

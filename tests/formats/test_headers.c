@@ -1,6 +1,7 @@
 /* NERSC and MILC headers as other codes write them, and as they go wrong. */
 #include <sys/stat.h>
 
+#include "lattice/files/bytes.h"
 #include "tests/support/file_field.h"
 
 static const struct {
@@ -115,6 +116,73 @@ START_TEST(what_is_no_gauge_file_is_named) {
 }
 END_TEST
 
+/* With `summed`, GLU's checksums: one word for each real, a double's being the sum of its halves.
+ */
+static byte_string milc_bytes(uint32_t magic, int precision, bool big, bool summed) {
+    const byte_string links = link_bytes(field, 3, precision, big);
+    const byte_string bytes = {(unsigned char *)text("%*s", 96 + (int)links.size, ""),
+                               96 + links.size};
+    memset(bytes.data, 0, 96);
+    memcpy(bytes.data + 96, links.data, links.size);
+    qs_store32(bytes.data, magic, big);
+    for (int mu = 0; mu < 4; mu++)
+        qs_store32(bytes.data + 4 + 4 * mu, (uint32_t)given.extents[mu], big);
+    for (size_t k = 0; k < 2 && summed; k++) {
+        uint32_t sum = 0;
+        for (size_t i = 0; i < 72 * 192; i++) {
+            const uint64_t bits = precision == 64 ? qs_load64(links.data + 8 * i, big)
+                                                  : qs_load32(links.data + 4 * i, big);
+            const uint64_t shifted = (uint64_t)(uint32_t)(bits + (bits >> 32)) << i % (29 + 2 * k);
+            sum ^= (uint32_t)(shifted | shifted >> 32);
+        }
+        qs_store32(bytes.data + 88 + 4 * k, sum, big);
+    }
+    return bytes;
+}
+
+/* Chroma's and GLU's, in both precisions and byte orders. */
+START_TEST(milc_dialects_load) {
+    const bool glu = _i / 4;
+    const int precision = _i % 2 ? 64 : 32;
+    byte_string bytes =
+        milc_bytes(glu && precision == 64 ? 20104 : 20103, precision, _i / 2 % 2, glu);
+    const qs_gauge_info info =
+        assert_loads_as(file_of("", bytes), NULL, field, precision == 64 ? 1e-14 : 1e-6);
+    ck_assert_int_eq(info.precision, precision);
+    ck_assert_int_eq(info.checksum, glu ? QS_CHECK_OK : QS_CHECK_ABSENT);
+    ck_assert_int_eq(strstr(notes_of(&info), "no checksum") != NULL, !glu);
+    bytes.data[88] ^= 1;
+    assert_contains(gauge_refusal(file_of("", bytes), NULL), "checksum mismatch");
+    bytes.size = 96 + (bytes.size - 96) / 2;
+    assert_contains(gauge_refusal(file_of("", bytes), NULL), "cut short");
+}
+END_TEST
+
+static const struct {
+    uint32_t magic;
+    const char *name;
+} relatives[] = {{59354, "MILC's 1994 format"},
+                 {53546, "MILC's 1996 format"},
+                 {0x71626434, "Fermilab's format"},
+                 {12781, "propagator"}};
+
+START_TEST(an_older_format_is_named) {
+    const char *path = file_of("", milc_bytes(relatives[_i / 2].magic, 32, _i % 2, false));
+    assert_contains(gauge_refusal(path, NULL), relatives[_i / 2].name);
+}
+END_TEST
+
+START_TEST(other_containers_are_named) {
+    const byte_string links = link_bytes(field, 3, 64, true);
+    assert_contains(gauge_refusal(file_of("20103\n", links), NULL), "MILC's ASCII format");
+    assert_contains(gauge_refusal(file_of("\3757zXZ", links), NULL), "xz data");
+    const byte_string hirep = bytes_of(file_of(text("%28s", ""), links));
+    for (int i = 0; i < 5; i++)
+        qs_store32(hirep.data + 4 * i, i ? (uint32_t)given.extents[i - 1] : 3, true);
+    assert_contains(gauge_refusal(file_of("", hirep), NULL), "HiRep");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, make_field, drop_field);
     tcase_add_loop_test(tests, nersc_dialects_load, 0, COUNT(dialects));
@@ -125,4 +193,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_plaquette_of_five_digits_loads_with_a_note);
     tcase_add_test(tests, big_endian_milc_loads);
     tcase_add_test(tests, what_is_no_gauge_file_is_named);
+    tcase_add_loop_test(tests, milc_dialects_load, 0, 8);
+    tcase_add_loop_test(tests, an_older_format_is_named, 0, 2 * COUNT(relatives));
+    tcase_add_test(tests, other_containers_are_named);
 }

@@ -116,7 +116,49 @@ START_TEST(the_plaquette_of_xlf_info_is_checked) {
 }
 END_TEST
 
+START_TEST(ildg_may_store_two_rows) {
+    const char *path = new_file();
+    add_text(path, "ildg-format", text("<rows>2</rows>%s", _i ? FORMAT(64) : FORMAT(32)));
+    const byte_string links = link_bytes(field, 2, _i ? 64 : 32, true);
+    add_record(path, "ildg-binary-data", links.data, links.size);
+    add_text(path, "scidac-checksum", checksum_xml(links.data, links.size / 192));
+    ck_assert_int_eq(assert_loads_as(path, NULL, field, _i ? 1e-14 : 1e-6).checksum, QS_CHECK_OK);
+}
+END_TEST
+
+static const char *grid_file(int precision, int count, double plaquette) {
+    const char *path = new_file();
+    add_text(
+        path, "grid-format",
+        text("<FieldMetaData>\n <nd>4</nd>\n <dimension>\n  <elem>2</elem>\n  <elem>4</elem>\n  "
+             "<elem>6</elem>\n"
+             "  <elem>4</elem>\n </dimension>\n <boundary>\n  <elem>OPEN</elem>\n </boundary>\n"
+             " <link_trace>0</link_trace>\n <plaquette>%g</plaquette>\n</FieldMetaData>\n",
+             plaquette));
+    add_text(path, "scidac-private-record-xml",
+             text("<typesize>%d</typesize><datacount>%d</datacount>", 18 * precision / 8, count));
+    const byte_string links = add_links(path, "ildg-binary-data", precision);
+    add_text(path, "scidac-checksum", checksum_xml(links.data, links.size / 192));
+    return path;
+}
+
+START_TEST(a_checkpoint_of_grid_states_its_extents) {
+    qs_gauge_info info = assert_loads_as(grid_file(32 * _i, 4, 0), NULL, field, 1e-6);
+    ck_assert_int_eq(info.format, QS_FORMAT_SCIDAC);
+    ck_assert_int_eq(info.precision, 32 * _i);
+    ck_assert_int_eq(info.checksum, QS_CHECK_OK);
+    ck_assert_int_eq(info.header_plaquette, QS_CHECK_ABSENT);
+    assert_contains(notes_of(&info), "x boundary as OPEN");
+    info = assert_loads_as(grid_file(32 * _i, 4, field_plaquette()), NULL, field, 1e-6);
+    ck_assert_int_eq(info.header_plaquette, QS_CHECK_OK);
+    assert_contains(gauge_refusal(grid_file(32 * _i, 4, 0.1), NULL), "plaquette mismatch");
+    assert_contains(gauge_refusal(grid_file(32 * _i, 1, 0), NULL), "another kind of field");
+}
+END_TEST
+
 static const char *const faults[][3] = {
+    {"ildg-format", "<rows>1</rows>" FORMAT(64), "1 rows, not 2 or 3"},
+    {"grid-format", "<dimension><elem>2</elem></dimension><elem>4</elem>", "four extents"},
     {"ildg-format", FORMAT(32), "found 110592 bytes, expected 55296"},
     {"ildg-format", FORMAT(16), "precision is 16"},
     {"ildg-format", "<field>su2gauge</field>", "'su2gauge'"},
@@ -212,4 +254,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_plaquette_of_xlf_info_is_checked, 0, 2);
     tcase_add_loop_test(tests, a_bad_description_is_refused_by_cause, 0, COUNT(faults));
     tcase_add_loop_test(tests, a_propagator_has_the_records_and_the_order_of_chroma, 1, 3);
+    tcase_add_loop_test(tests, ildg_may_store_two_rows, 0, 2);
+    tcase_add_loop_test(tests, a_checkpoint_of_grid_states_its_extents, 1, 3);
 }

@@ -3,16 +3,9 @@
 
 #include "tests/support/file_field.h"
 
-enum { LAST_SLICE = 144, VOLUME = 192 };
-
 static void scale_link(int site, int mu, double complex factor) {
     for (int k = 0; k < 9; k++)
         field->links[4 * site + mu].e[k / 3][k % 3] *= factor;
-}
-
-static void scale_last_time_links(double factor) {
-    for (int site = LAST_SLICE; site < VOLUME; site++)
-        scale_link(site, 3, factor);
 }
 
 static qs_status from_array(qs_gauge **gauge, qs_error *error) {
@@ -39,7 +32,9 @@ static const struct {
     {0, 0, INFINITY, "x link at (0, 0, 0, 0) is not finite"},
     {50, 2, 1.0001, "z link at (0, 1, 0, 1) is not unitary"},
     {50, 2, 1e200, "is not unitary"},
-    {50, 3, 0, "is not unitary"},
+    {50, 3, 0, "is not unitary but zero"},
+    {191, 0, 0, "x link at (1, 3, 5, 3) is not unitary but zero"},
+    {150, 3, 0, "only partly zero"},
     {191, 3, 0, "t link at (1, 3, 5, 3) is zero"},
     {50, 3, -1, "determinant is not 1"},
     {50, 0, I, "determinant is not 1"},
@@ -52,14 +47,6 @@ START_TEST(one_bad_link_is_refused_by_place_and_reason) {
 }
 END_TEST
 
-START_TEST(an_open_boundary_is_refused_by_name) {
-    scale_last_time_links(0);
-    assert_refused_both_ways("open boundary");
-    assert_contains(gauge_refusal(written_file(field, QS_FORMAT_OPENQCD, 0), NULL),
-                    "open boundary");
-}
-END_TEST
-
 START_TEST(swapped_bytes_are_named) {
     const char *path = nersc_file(field, FULL_DOUBLE, link_bytes(field, 3, 64, false), true);
     assert_contains(gauge_refusal(path, NULL), "byte-swapped");
@@ -67,12 +54,12 @@ START_TEST(swapped_bytes_are_named) {
 END_TEST
 
 START_TEST(a_folded_sign_is_undone_and_reported) {
-    scale_last_time_links(-1);
+    scale_time_links(field, 3, -1);
     const char *path = field_as_nersc(text("LINK_TRACE = %.10f", qs_gauge_link_trace(field)));
     qs_gauge *copy;
     qs_error error;
     ASSERT_OK(from_array(&copy, &error));
-    scale_last_time_links(-1);
+    scale_time_links(field, 3, -1);
     ck_assert_double_lt(gauge_distance(copy, field), 1e-14);
     const qs_gauge_info info = assert_loads_as(path, NULL, field, 1e-14);
     ck_assert(info.sign_undone);
@@ -109,7 +96,6 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, make_field, drop_field);
     tcase_add_loop_test(tests, one_bad_link_is_refused_by_place_and_reason, 0, COUNT(faults));
-    tcase_add_test(tests, an_open_boundary_is_refused_by_name);
     tcase_add_test(tests, swapped_bytes_are_named);
     tcase_add_test(tests, a_folded_sign_is_undone_and_reported);
     tcase_add_test(tests, rounding_is_measured_and_projected_away);

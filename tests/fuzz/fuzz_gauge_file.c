@@ -1,4 +1,5 @@
-/* Loads the input as a gauge file of any format. What loads must be in SU(3). */
+/* Loads the input as a gauge file of any format. What loads must be in SU(3), but for the
+ * zeros of an open boundary. */
 #include "lattice/formats/gauge_file.h"
 #include "lattice/formats/verify.h"
 #include "tests/fuzz/input_file.h"
@@ -16,9 +17,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
             abort();
         return 0;
     }
-    for (int64_t link = 0; link < 4 * gauge->geometry.volume; link++)
-        if (qs_unitarity_deviation(&gauge->links[link]) > 1e-14)
+    const int64_t volume = gauge->geometry.volume, slice = volume / gauge->geometry.local[3];
+    for (int64_t link = 0; link < 4 * volume; link++) {
+        const double deviation = qs_unitarity_deviation(&gauge->links[link]);
+        const bool zero = gauge->open_time && link % 4 == 3 && link / 4 >= volume - slice;
+        if (zero ? deviation != 1 : deviation > 1e-14)
             abort();
+    }
     qs_gauge_destroy(gauge);
     return 0;
 }

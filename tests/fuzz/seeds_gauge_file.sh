@@ -20,6 +20,29 @@ sed 's/scidac-record-xml/xlf-info\x00\x00\x00\x00\x00\x00\x00\x00\x00/
      s/<?xml version="1.0" encoding="UTF-8"?><info><plaquette>\([-0-9.]*\)</                                            plaquette =\1\n/' ildg-32 >xlf-info
 tail -c 9216 nersc | od -A n -v -t f8 --endian=big -w8 | tr -d ' ' >bridge
 gzip -k bridge
+awk 'NR > 576 && (NR - 1) % 72 >= 54 { $0 = 0 } 1' bridge >open-bridge
+"$program" convert open-bridge open-nersc --format nersc --lattice 2x2x2x2
+"$program" convert open-bridge open-openqcd --format openqcd --lattice 2x2x2x2
+{
+    printf '\0\0\116\210\0\0\0\2\0\0\0\2\0\0\0\2\0\0\0\2'
+    head -c 76 /dev/zero
+    tail -c 9216 nersc
+} >milc-64
+# record TYPE TEXT: a LIME record of 248 bytes
+record() {
+    printf '\105\147\211\253\0\1\0\0\0\0\0\0\0\0\0\370%s' "$1"
+    head -c $((128 - ${#1})) /dev/zero
+    printf '%-248s' "$2"
+}
+two='<elem>2</elem>'
+{
+    record grid-format "<dimension>$two$two$two$two</dimension><boundary><elem>OPEN</elem></boundary><plaquette>0</plaquette>"
+    cat bare-lime
+} >grid
+{
+    record ildg-format '<rows>3</rows><precision>32</precision><lx>2</lx><ly>2</ly><lz>2</lz><lt>2</lt>'
+    cat bare-lime
+} >ildg-rows
 # The start of a hopping matrix: a whole one is too large to mutate.
 {
     printf '%%%%MatrixMarket matrix coordinate real general\n3072 3072 3072\n1 13 1\n10 22 1\n10 778 2\n'

@@ -39,6 +39,8 @@ static void assert_same_on_any_ranks(const char *path, double tolerance) {
     ck_assert_str_eq(one.checksum_value, many.checksum_value);
     ck_assert_double_eq_tol(one.plaquette, many.plaquette, 1e-13);
     ck_assert_double_eq(one.unitarity, many.unitarity);
+    ck_assert_int_eq(one.time_boundary, many.time_boundary);
+    ck_assert_str_eq(notes_of(&one), notes_of(&many));
 }
 
 START_TEST(binary_files_are_the_same_on_any_grid) {
@@ -94,14 +96,36 @@ END_TEST
 START_TEST(a_folded_sign_is_undone_on_the_last_ranks_only) {
     split_along(3 + _i, 8);
     qs_gauge *folded = random_gauge(options.extents, options.comm, options.grid, WEAK_FIELD, 9);
-    for (int64_t site = 0; site < folded->geometry.volume; site++) {
-        int x[4];
-        qs_global_position(&folded->geometry, site, x);
-        for (int k = 0; k < 9 && x[3] == options.extents[3] - 1; k++)
-            folded->links[4 * site + 3].e[k / 3][k % 3] *= -1;
-    }
+    scale_time_links(folded, options.extents[3] - 1, -1);
     assert_same_on_any_ranks(written_file(folded, QS_FORMAT_NERSC, 0), 1e-14);
     qs_gauge_destroy(folded);
+}
+END_TEST
+
+START_TEST(boundaries_are_found_on_any_grid) {
+    split_along(3 + _i, 8);
+    scale_time_links(whole, options.extents[3] - 1, 0);
+    scale_time_links(split, options.extents[3] - 1, 0);
+    assert_same_on_any_ranks(written_file(split, QS_FORMAT_OPENQCD, 0), 1e-14);
+    qs_gauge *gauge;
+    qs_error error;
+    ASSERT_OK(qs_gauge_from_array((const double *)split->links, options.extents, options.comm,
+                                  options.grid, &gauge, &error));
+    ck_assert(gauge->open_time);
+    qs_gauge_destroy(gauge);
+    assert_contains(
+        gauge_refusal("tests/data/openqcd/sf_4x4x4x8.openqcd",
+                      &(qs_read_options){.comm = test_world(), .ignore_mismatch = true}),
+        "Schroedinger");
+}
+END_TEST
+
+START_TEST(a_field_of_noise_leaves_the_same_note_on_any_grid) {
+    split_along(4, 4);
+    drop_fields();
+    whole = random_gauge(options.extents, NULL, NULL, RANDOM_FIELD, 9);
+    split = random_gauge(options.extents, options.comm, options.grid, RANDOM_FIELD, 9);
+    assert_same_on_any_ranks(written_file(split, QS_FORMAT_NERSC, 0), 1e-12);
 }
 END_TEST
 
@@ -113,4 +137,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_propagator_file_is_the_same_on_any_grid);
     tcase_add_test(tests, a_fault_on_one_rank_reaches_all);
     tcase_add_loop_test(tests, a_folded_sign_is_undone_on_the_last_ranks_only, 0, 2);
+    tcase_add_loop_test(tests, boundaries_are_found_on_any_grid, 0, 2);
+    tcase_add_test(tests, a_field_of_noise_leaves_the_same_note_on_any_grid);
 }

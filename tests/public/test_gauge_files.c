@@ -1,8 +1,10 @@
 /* Files written by other codes load with the values in their index. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "lattice/formats/gauge_file.h"
+#include "tests/support/gauge_files.h"
 #include "tests/support/harness.h"
 #include "tests/support/program.h"
 
@@ -33,6 +35,8 @@ static void check_file(const char *folder, char *const row[COLUMNS]) {
     ASSERT_OK(qs_gauge_load(text("%s/%s", folder, row[NAME]), &options, &gauge, &info, &error));
     qs_gauge_destroy(gauge);
     ck_assert_int_eq(info.format, format);
+    ck_assert_ptr_null(strstr(notes_of(&info), "scrambled"));
+    ck_assert_ptr_null(strstr(notes_of(&info), "does not close"));
     ck_assert_mem_eq(info.extents, extents, sizeof extents);
     ck_assert_double_eq_tol(info.plaquette, strtod(row[PLAQUETTE], NULL), 2e-12);
     ck_assert_double_eq_tol(info.link_trace, strtod(row[LINK_TRACE], NULL), 2e-12);
@@ -59,6 +63,31 @@ START_TEST(every_file_of_the_index_loads_with_its_values) {
 }
 END_TEST
 
+/* One field as several writers lay it out. */
+START_TEST(the_variants_beside_the_folder_hold_one_field) {
+    static const char *const names[] = {"two_rows.ildg",        "zero_sums.milc",
+                                        "doubles.milc",         "magic_20104.milc",
+                                        "grid_checkpoint.lime", "scrambled_extents.nersc"};
+    const char *folder = text("%s/../variants", getenv("QUARKSHIFT_PUBLIC_DATA"));
+    if (!file_exists(folder)) {
+        printf("skipped the variants: there is no %s\n", folder);
+        return;
+    }
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        qs_gauge *gauge;
+        qs_gauge_info info;
+        qs_error error;
+        ASSERT_OK(qs_gauge_load(text("%s/%s", folder, names[i]), NULL, &gauge, &info, &error));
+        qs_gauge_destroy(gauge);
+        if (strstr(names[i], "scrambled"))
+            assert_contains(notes_of(&info), "as 2x4x4x6 gives");
+        else
+            ck_assert_double_eq_tol(info.plaquette, 0.5905771, 1e-7);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, every_file_of_the_index_loads_with_its_values);
+    tcase_add_test(tests, the_variants_beside_the_folder_hold_one_field);
 }

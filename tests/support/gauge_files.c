@@ -64,6 +64,15 @@ const char *written_file(const qs_gauge *gauge, qs_gauge_format format, int prec
     return path;
 }
 
+void scale_time_links(qs_gauge *gauge, int t, double factor) {
+    for (int64_t site = 0; site < gauge->geometry.volume; site++) {
+        int x[4];
+        qs_global_position(&gauge->geometry, site, x);
+        for (int k = 0; k < 9 && x[3] == t; k++)
+            gauge->links[4 * site + 3].e[k / 3][k % 3] *= factor;
+    }
+}
+
 double gauge_distance(const qs_gauge *a, const qs_gauge *b) {
     ck_assert_mem_eq(a->geometry.local, b->geometry.local, sizeof a->geometry.local);
     double largest = 0;

@@ -21,6 +21,9 @@ const char *written_file(const qs_gauge *gauge, qs_gauge_format format, int prec
 /* Bridge++ text or a hopping matrix, of a whole field. */
 const char *text_file(const qs_gauge *gauge, qs_gauge_format format, const char *line_end);
 
+/* Multiplies the time links of the global slice t. */
+void scale_time_links(qs_gauge *gauge, int t, double factor);
+
 /* The largest difference of any entry between two fields on the same rank grid. Collective. */
 double gauge_distance(const qs_gauge *a, const qs_gauge *b);
 
