@@ -67,7 +67,7 @@ static qs_status read_links(const qs_input *input, const qs_gauge_header *header
     return qs_comm_agree(gauge->geometry.comm, status, error);
 }
 
-const qs_format qs_bridge_format = {
+const qs_format_entry qs_bridge_format = {
     .name = "bridge",
     .detect = detect,
     .read_header = read_header,

@@ -25,7 +25,7 @@ static qs_status write_field(const qs_gauge *gauge, const qs_gauge_label *label,
     return qs_natural_write(gauge, frame_links, &reversed, path, error);
 }
 
-const qs_format qs_ddalphaamg_format = {
+const qs_format_entry qs_ddalphaamg_format = {
     .name = "ddalphaamg",
     .detect = qs_openqcd_header_detect,
     .read_header = read_header,

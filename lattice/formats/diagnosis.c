@@ -69,7 +69,7 @@ typedef struct reordering {
 } reordering;
 
 static reordering best_reordering(const char *path, const qs_gauge_header *header) {
-    const qs_format *format = qs_format_of(header->format);
+    const qs_format_entry *format = qs_format_entry_of(header->format);
     reordering best = {0};
     qs_input input;
     if (!format->link_number || qs_input_open(&input, path, NULL) != QS_OK)

@@ -1,5 +1,5 @@
-/* What a gauge format provides. To add one, define its qs_format in a file of its own and give it
- * a line in QS_GAUGE_FORMATS. Error messages leave the path to the caller. */
+/* What a gauge format provides. To add one, define its qs_format_entry in a file of its own and
+ * give it a line in QS_GAUGE_FORMATS. Error messages leave the path to the caller. */
 #ifndef QS_FORMATS_FORMAT_H
 #define QS_FORMATS_FORMAT_H
 
@@ -11,7 +11,7 @@ typedef struct qs_file_start {
     const char *word;        /* the first one, if no binary format has claimed the file; or NULL */
 } qs_file_start;
 
-typedef struct qs_format {
+typedef struct qs_format_entry {
     const char *name;
     /* NULL if another format's read_header finds this one. Two formats with the same function look
      * alike, and their plaquettes decide between them. */
@@ -34,9 +34,9 @@ typedef struct qs_format {
         bool big_endian;
         qs_sum_kind sum_kind;
     } written;
-} qs_format;
+} qs_format_entry;
 
-#define QS_DECLARE_FORMAT(constant, definition) extern const qs_format definition;
+#define QS_DECLARE_FORMAT(constant, definition) extern const qs_format_entry definition;
 QS_GAUGE_FORMATS(QS_DECLARE_FORMAT)
 
 #endif

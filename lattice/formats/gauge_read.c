@@ -52,7 +52,7 @@ static qs_status create_field(const int extents[4], const qs_comm *comm, const i
 }
 
 static qs_status read_links(const char *path, reading *r, qs_sums *sums, qs_error *error) {
-    const qs_format *format = qs_format_of(r->header.format);
+    const qs_format_entry *format = qs_format_entry_of(r->header.format);
     qs_input input;
     qs_status status = qs_input_open(&input, path, error);
     status = in_file(path, qs_comm_agree(r->gauge->geometry.comm, status, error), error);

@@ -8,7 +8,7 @@ qs_status qs_write_options_check(const qs_write_options *options, qs_error *erro
     const char *name = qs_gauge_format_name(options->format);
     if (!qs_gauge_format_is_written(options->format))
         return QS_FAIL(error, QS_BAD_INPUT, "the %s format cannot be written", name);
-    const qs_format *format = qs_format_of(options->format);
+    const qs_format_entry *format = qs_format_entry_of(options->format);
     const int precision = options->precision;
     if (precision && precision != format->written.lowest && precision != format->written.highest)
         return QS_FAIL(error, QS_BAD_INPUT, "the %s format has no %d-bit precision", name,
@@ -40,7 +40,7 @@ qs_status qs_gauge_write(const qs_gauge *gauge, const char *path, const qs_write
                          qs_error *error) {
     const qs_write_options settings = options ? *options : (qs_write_options){0};
     QS_TRY(qs_write_options_check(&settings, error));
-    const qs_format *format = qs_format_of(settings.format);
+    const qs_format_entry *format = qs_format_entry_of(settings.format);
     qs_gauge_label label = {
         .header = {.format = settings.format,
                    .encoding = {settings.precision ? settings.precision : format->written.highest,

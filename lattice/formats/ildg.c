@@ -314,7 +314,7 @@ static bool detect(const qs_file_start *start) {
     return qs_load32(start->bytes, true) == QS_LIME_MAGIC;
 }
 
-const qs_format qs_ildg_format = {
+const qs_format_entry qs_ildg_format = {
     .name = "ildg",
     .detect = detect,
     .read_header = read_header,
@@ -324,13 +324,13 @@ const qs_format qs_ildg_format = {
     .written = {32, 64, true, QS_SUM_SCIDAC},
 };
 
-const qs_format qs_scidac_format = {
+const qs_format_entry qs_scidac_format = {
     .name = "scidac",
     .read_links = qs_natural_read,
     .link_number = qs_natural_link_number,
 };
 
-const qs_format qs_bare_lime_format = {
+const qs_format_entry qs_bare_lime_format = {
     .name = "lime",
     .read_links = qs_natural_read,
     .link_number = qs_natural_link_number,

@@ -66,7 +66,7 @@ static bool detect(const qs_file_start *start) {
     return has_magic(start->bytes, true) || has_magic(start->bytes, false);
 }
 
-const qs_format qs_milc_format = {
+const qs_format_entry qs_milc_format = {
     .name = "milc",
     .detect = detect,
     .read_header = read_header,

@@ -4,7 +4,7 @@
 
 #include "lattice/formats/format.h"
 
-/* The parts of a binary qs_format. */
+/* The parts of a binary qs_format_entry. */
 qs_status qs_natural_read(const qs_input *input, const qs_gauge_header *header, qs_gauge *gauge,
                           qs_sums *sums, qs_error *error);
 int64_t qs_natural_link_number(const int extents[4], const int x[4], int mu);

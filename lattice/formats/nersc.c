@@ -154,7 +154,7 @@ static bool detect(const qs_file_start *start) {
     return !memcmp(start->bytes, "BEGIN_HEADER", strlen("BEGIN_HEADER"));
 }
 
-const qs_format qs_nersc_format = {
+const qs_format_entry qs_nersc_format = {
     .name = "nersc",
     .detect = detect,
     .read_header = read_header,

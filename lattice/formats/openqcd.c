@@ -130,7 +130,7 @@ static qs_status read_header(const qs_input *input, qs_gauge_header *header, qs_
     return qs_openqcd_header_read(input, places, header, error);
 }
 
-const qs_format qs_openqcd_format = {
+const qs_format_entry qs_openqcd_format = {
     .name = "openqcd",
     .detect = qs_openqcd_header_detect,
     .read_header = read_header,

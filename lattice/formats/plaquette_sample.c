@@ -4,7 +4,7 @@
 #include "lattice/core/status.h"
 
 /* U_mu(x) U_nu(x + mu) */
-static qs_status two_steps(const qs_input *input, const qs_format *format,
+static qs_status two_steps(const qs_input *input, const qs_format_entry *format,
                            const qs_gauge_header *header, const int start[4], int mu, int nu,
                            qs_su3 *product, qs_error *error) {
     int x[4];
@@ -23,7 +23,7 @@ static qs_status two_steps(const qs_input *input, const qs_format *format,
     return QS_OK;
 }
 
-qs_status qs_sample_plaquette(const qs_input *input, const qs_format *format,
+qs_status qs_sample_plaquette(const qs_input *input, const qs_format_entry *format,
                               const qs_gauge_header *header, int64_t sites, double *mean,
                               qs_error *error) {
     static const int planes[6][2] = {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}};

@@ -7,7 +7,7 @@
 enum { QS_SAMPLED_SITES = 100 };
 
 /* The mean over so many scattered sites, or over all if there are no more. */
-qs_status qs_sample_plaquette(const qs_input *input, const qs_format *format,
+qs_status qs_sample_plaquette(const qs_input *input, const qs_format_entry *format,
                               const qs_gauge_header *header, int64_t sites, double *mean,
                               qs_error *error);
 

@@ -12,9 +12,9 @@ enum { SHORTEST_HEADER = 24 };
 #define CLEAR_GAP 0.15 /* ten times the error of a sample of plaquettes */
 
 #define ADDRESS(constant, definition) &(definition),
-static const qs_format *const formats[QS_FORMAT_COUNT] = {QS_GAUGE_FORMATS(ADDRESS)};
+static const qs_format_entry *const formats[QS_FORMAT_COUNT] = {QS_GAUGE_FORMATS(ADDRESS)};
 
-const qs_format *qs_format_of(qs_gauge_format format) {
+const qs_format_entry *qs_format_entry_of(qs_gauge_format format) {
     return formats[format];
 }
 

@@ -4,7 +4,7 @@
 
 #include "lattice/formats/format.h"
 
-const qs_format *qs_format_of(qs_gauge_format format);
+const qs_format_entry *qs_format_entry_of(qs_gauge_format format);
 
 /* Plain data, so that rank 0 can broadcast it. */
 typedef struct qs_detection {

@@ -147,7 +147,7 @@ static bool detect(const qs_file_start *start) {
     return start->word && qs_market_is_banner(start->word);
 }
 
-const qs_format qs_hopping_matrix_format = {
+const qs_format_entry qs_hopping_matrix_format = {
     .name = "matrix-market",
     .detect = detect,
     .read_header = read_header,
