@@ -5,6 +5,7 @@
 #include "lattice/gauge/gauge.h"
 
 /* All zero: no smearing. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order of the run file */
 typedef struct qs_link_smearing {
     qs_link_smearing_type type;
     double weights[3]; /* rho, alpha, or the alphas */
