@@ -1,13 +1,15 @@
 /* Gauge fields in LIME: ILDG, SciDAC as QIO or Grid writes it, or a bare data record. Real files
- * break the rules of XML and of LIME's messages, so tags are searched for and flags are ignored. */
+ * break the rules of LIME's messages, so their flags are ignored. */
 #include <stdio.h>
 
 #include "lattice/core/status.h"
 #include "lattice/files/number.h"
+#include "lattice/formats/grid_record.h"
 #include "lattice/formats/natural_order.h"
 #include "lattice/formats/scidac.h"
+#include "lattice/formats/xml_tags.h"
 
-enum { MAX_RECORDS = 100000, MAX_TEXT = 1 << 14, MAX_VALUE = 128 };
+enum { MAX_RECORDS = 100000, MAX_TEXT = 1 << 14 };
 enum { FORMAT, FILE_XML, RECORD_XML, GRID_XML, XLF_INFO, CHECKSUM, DATA, PART_COUNT };
 
 /* The records that belong to one field; an absent one has offset 0. */
@@ -38,34 +40,14 @@ static qs_status read_xml(const qs_input *input, const qs_lime_record *record, c
     return qs_input_read_text(input, xml, MAX_TEXT, record->offset, record->size, error);
 }
 
-/* The text after <tag>, kept in `buffer`, or NULL. */
-static char *tag_text(const char *xml, const char *tag, char buffer[MAX_VALUE]) {
-    snprintf(buffer, MAX_VALUE, "<%s>", tag);
-    const char *start = strstr(xml, buffer);
-    if (!start)
-        return NULL;
-    start += strlen(buffer);
-    snprintf(buffer, MAX_VALUE, "%.*s", (int)strcspn(start, "<"), start);
-    return qs_trim(buffer);
-}
-
-static qs_status tag_integer(const char *xml, const char *tag, int64_t *value, qs_error *error) {
-    char buffer[MAX_VALUE];
-    const char *text = tag_text(xml, tag, buffer);
-    if (!text || !qs_parse_integer(text, value))
-        return QS_FAIL(error, QS_BAD_INPUT, "the LIME file's XML lacks a whole number in <%s>",
-                       tag);
-    return QS_OK;
-}
-
 /* 32 or 64 if a SciDAC record has four colour matrices at each site, 0 if it has something else,
  * and -1 if it does not say. */
 static int gauge_precision(const qs_input *input, const field *f) {
     char xml[MAX_TEXT];
     int64_t size, count;
     if (!has(f, RECORD_XML) || read_xml(input, &f->parts[RECORD_XML], xml, NULL) != QS_OK ||
-        tag_integer(xml, "typesize", &size, NULL) != QS_OK ||
-        tag_integer(xml, "datacount", &count, NULL) != QS_OK)
+        qs_xml_integer(xml, "typesize", &size, NULL) != QS_OK ||
+        qs_xml_integer(xml, "datacount", &count, NULL) != QS_OK)
         return -1;
     return count != 4 ? 0 : size == 72 ? 32 : size == 144 ? 64 : 0;
 }
@@ -115,21 +97,21 @@ static qs_status find_field(const qs_input *input, field *chosen, int *candidate
 
 static qs_status read_ildg_format(const char *xml, qs_gauge_header *header, qs_error *error) {
     static const char *const tags[4] = {"lx", "ly", "lz", "lt"};
-    char buffer[MAX_VALUE];
-    char *kind = tag_text(xml, "field", buffer);
+    char buffer[QS_XML_VALUE];
+    char *kind = qs_xml_text(xml, "field", buffer);
     if (kind && strcmp(kind, "su3gauge") != 0)
         return QS_FAIL(error, QS_BAD_INPUT, "the ILDG field is '%s', not su3gauge",
                        qs_printable(kind));
     int64_t extents[4], precision;
     for (int mu = 0; mu < 4; mu++)
-        QS_TRY(tag_integer(xml, tags[mu], &extents[mu], error));
-    QS_TRY(tag_integer(xml, "precision", &precision, error));
+        QS_TRY(qs_xml_integer(xml, tags[mu], &extents[mu], error));
+    QS_TRY(qs_xml_integer(xml, "precision", &precision, error));
     if (precision != 32 && precision != 64)
         return QS_FAIL(error, QS_BAD_INPUT, "the ILDG precision is %lld, not 32 or 64",
                        (long long)precision);
     int64_t rows = 3;
-    if (tag_text(xml, "rows", buffer))
-        QS_TRY(tag_integer(xml, "rows", &rows, error));
+    if (qs_xml_text(xml, "rows", buffer))
+        QS_TRY(qs_xml_integer(xml, "rows", &rows, error));
     if (rows != 2 && rows != 3)
         return QS_FAIL(error, QS_BAD_INPUT, "the ILDG links have %lld rows, not 2 or 3",
                        (long long)rows);
@@ -139,12 +121,12 @@ static qs_status read_ildg_format(const char *xml, qs_gauge_header *header, qs_e
 }
 
 static qs_status read_scidac_file(const char *xml, qs_gauge_header *header, qs_error *error) {
-    char buffer[MAX_VALUE], *rest = NULL;
-    const char *volume_format = tag_text(xml, "volfmt", buffer);
+    char buffer[QS_XML_VALUE], *rest = NULL;
+    const char *volume_format = qs_xml_text(xml, "volfmt", buffer);
     if (volume_format && strcmp(volume_format, "0") != 0)
         return QS_FAIL(error, QS_BAD_INPUT,
                        "this is one part of a partitioned SciDAC file; join the parts first");
-    char *dims = tag_text(xml, "dims", buffer);
+    char *dims = qs_xml_text(xml, "dims", buffer);
     int64_t extents[4];
     for (int mu = 0; mu <= 4; mu++) {
         const char *word = dims ? strtok_r(mu ? NULL : dims, " \t\r\n", &rest) : NULL;
@@ -153,49 +135,6 @@ static qs_status read_scidac_file(const char *xml, qs_gauge_header *header, qs_e
     }
     header->format = QS_FORMAT_SCIDAC;
     return qs_header_set_extents(header, extents, error);
-}
-
-/* The text of element number `index` of the list <tag><elem>...</elem>...</tag>, or NULL. */
-static char *list_element(const char *xml, const char *tag, int index, char buffer[MAX_VALUE]) {
-    snprintf(buffer, MAX_VALUE, "<%s>", tag);
-    const char *at = strstr(xml, buffer);
-    snprintf(buffer, MAX_VALUE, "</%s>", tag);
-    const char *end = at ? strstr(at, buffer) : NULL;
-    for (int i = 0; at && i <= index; i++)
-        at = strstr(at + 1, "<elem>");
-    return at && end && at < end ? tag_text(at, "elem", buffer) : NULL;
-}
-
-static qs_status read_grid_extents(const char *xml, qs_gauge_header *header, qs_error *error) {
-    char buffer[MAX_VALUE];
-    int64_t extents[4];
-    for (int mu = 0; mu <= 4; mu++) {
-        const char *word = list_element(xml, "dimension", mu, buffer);
-        if (mu < 4 ? !word || !qs_parse_integer(word, &extents[mu]) : word != NULL)
-            return QS_FAIL(error, QS_BAD_INPUT,
-                           "the grid-format record lacks four extents in <dimension>");
-    }
-    header->format = QS_FORMAT_SCIDAC;
-    return qs_header_set_extents(header, extents, error);
-}
-
-/* Grid leaves the plaquette and link trace zero unless it has measured them. */
-static void read_grid_statements(const char *xml, qs_gauge_header *header) {
-    char buffer[MAX_VALUE];
-    const char *const tags[2] = {"plaquette", "link_trace"};
-    qs_stated *const stated[2] = {&header->plaquette, &header->link_trace};
-    for (int i = 0; i < 2; i++) {
-        const char *word = tag_text(xml, tags[i], buffer);
-        double value;
-        if (word && qs_parse_real(word, &value) && value != 0)
-            *stated[i] = (qs_stated){.present = true, .value = value};
-    }
-    for (int mu = 0; mu < 4; mu++) {
-        char *word = list_element(xml, "boundary", mu, buffer);
-        if (word)
-            snprintf(header->boundaries[mu], sizeof header->boundaries[mu], "%.23s",
-                     qs_printable(word));
-    }
 }
 
 static qs_status read_shape(const qs_input *input, const field *f, qs_gauge_header *header,
@@ -210,7 +149,7 @@ static qs_status read_shape(const qs_input *input, const field *f, qs_gauge_head
         QS_TRY(read_scidac_file(xml, header, error));
     } else if (has(f, GRID_XML)) {
         QS_TRY(read_xml(input, &f->parts[GRID_XML], xml, error));
-        QS_TRY(read_grid_extents(xml, header, error));
+        QS_TRY(qs_grid_read_extents(xml, header, error));
     } else {
         header->format = QS_FORMAT_LIME;
         QS_TRY(qs_header_need_extents(header, "lime", error));
@@ -222,8 +161,8 @@ static qs_status read_shape(const qs_input *input, const field *f, qs_gauge_head
 }
 
 static qs_status read_checksum(const char *xml, qs_gauge_header *header, qs_error *error) {
-    char first[MAX_VALUE], second[MAX_VALUE];
-    const char *a = tag_text(xml, "suma", first), *b = tag_text(xml, "sumb", second);
+    char first[QS_XML_VALUE], second[QS_XML_VALUE];
+    const char *a = qs_xml_text(xml, "suma", first), *b = qs_xml_text(xml, "sumb", second);
     header->has_sums = a && b && qs_parse_hexadecimal(a, &header->sums.mod29) &&
                        qs_parse_hexadecimal(b, &header->sums.mod31);
     return header->has_sums ? QS_OK
@@ -253,7 +192,7 @@ static qs_status read_statements(const qs_input *input, const field *f, qs_gauge
     }
     if (has(f, GRID_XML)) {
         QS_TRY(read_xml(input, &f->parts[GRID_XML], text, error));
-        read_grid_statements(text, header);
+        qs_grid_read_statements(text, header);
     }
     if (has(f, XLF_INFO)) {
         QS_TRY(read_xml(input, &f->parts[XLF_INFO], text, error));
