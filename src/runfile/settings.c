@@ -53,7 +53,8 @@ static qs_status read_masses(const qs_node *root, qs_settings *settings, qs_erro
         return QS_REFUSE(action ? action : root, error, "action.kappas or action.masses is needed");
     double *masses = settings->action.masses = calloc(QS_MAX_SHIFTS, sizeof *masses);
     double *kappas = settings->action.kappas = calloc(QS_MAX_SHIFTS, sizeof *kappas);
-    if (!masses || !kappas)
+    qs_quark *quarks = settings->action.quarks = calloc(QS_MAX_SHIFTS, sizeof *quarks);
+    if (!masses || !kappas || !quarks)
         return QS_RUN_FILE_NO_MEMORY(error);
     const qs_node *node = by_kappa ? by_kappa : by_mass;
     QS_TRY(qs_key_read_numbers(qs_key_find("action", node->key), node, QS_MAX_SHIFTS,
@@ -63,6 +64,8 @@ static qs_status read_masses(const qs_node *root, qs_settings *settings, qs_erro
             masses[i] = 1 / (2 * kappas[i]) - 4;
         else
             kappas[i] = 1 / (2 * (masses[i] + 4));
+    for (int i = 0; i < settings->action.count; i++)
+        quarks[i].mass = masses[i];
     return QS_OK;
 }
 
@@ -89,11 +92,6 @@ static qs_status finish_directions(const qs_node *root, qs_settings *settings, q
     settings->action.terms.csw = settings->action.csw;
     for (int mu = 0; mu < 4; mu++)
         settings->action.terms.boundary[mu] = settings->action.boundary[mu];
-    settings->action.quarks = calloc(QS_MAX_SHIFTS, sizeof *settings->action.quarks);
-    if (!settings->action.quarks)
-        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the masses");
-    for (int i = 0; i < settings->action.count; i++)
-        settings->action.quarks[i].mass = settings->action.masses[i];
     return QS_OK;
 }
 

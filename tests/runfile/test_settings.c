@@ -43,6 +43,7 @@ START_TEST(keys_of_the_sections) {
     ck_assert(s.gauge.fix == QS_FIX_LANDAU && s.gauge.fix_tolerance == 1e-9);
     ck_assert(s.gauge.fix_max_iterations == 77 && s.action.csw == 1.5);
     ck_assert(s.action.count == 3 && s.action.kappas[0] == 0.1 && s.action.masses[1] == -0.5);
+    ck_assert(s.action.quarks[1].mass == -0.5 && s.action.terms.csw == 1.5);
     ck_assert(s.action.boundary[0] == I && s.action.boundary[1] == 1 && s.action.boundary[3] == -1);
     ck_assert_double_lt(cabs(s.action.boundary[2] - (1 + I) / sqrt(2)), 1e-15);
     ck_assert(s.solver.method == QS_METHOD_SRGMRES && s.solver.tolerance == 1e-8);
