@@ -7,7 +7,8 @@
 
 #include "quarkshift.h"
 
-/* For programs: starts MPI if a launcher such as mpirun started this process, else gives NULL. */
+/* For programs: starts MPI if a launcher such as mpirun started this process, else gives NULL.
+ * Fails if that is the launcher of another MPI. */
 qs_status qs_comm_start(qs_comm **world, qs_error *error);
 void qs_comm_finish(qs_comm *world);
 

@@ -7,9 +7,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lattice/core/launcher.h"
+#include "lattice/core/memory.h"
 #include "lattice/core/status.h"
 
 enum { PIECE_BYTES = 1 << 30, MAX_TRANSFERS = 8, BLOCKING_TAG = MAX_TRANSFERS };
+/* MPI_Init aborts or hangs where it cannot load its plug-ins and map its shared memory. */
+enum { START_BYTES = 160 << 20 };
 
 /* What changes under a const communicator. */
 typedef struct activity {
@@ -110,16 +114,38 @@ void qs_comm_destroy(qs_comm *comm) {
     free(comm);
 }
 
+/* An MPI that does not understand its launcher makes each process a world of its own. */
+static qs_status refuse_foreign(qs_launcher launcher, qs_error *error) {
+    char library[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length;
+    MPI_Get_library_version(library, &length);
+    library[strcspn(library, ",\n")] = '\0';
+    for (char *tab; (tab = strchr(library, '\t'));)
+        *tab = ' ';
+    return QS_FAIL(error, QS_BAD_INPUT,
+                   "MPI mismatch: %s started several ranks, but the MPI of this build (%.80s) sees "
+                   "each alone; use the launcher of that MPI, or rebuild with the launcher's",
+                   launcher.name, library);
+}
+
 qs_status qs_comm_start(qs_comm **world, qs_error *error) {
     *world = NULL;
-    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
+    const qs_launcher launcher = qs_launcher_find();
+    if (!launcher.name)
         return QS_OK;
-    int started, provided;
+    int started, provided, size;
     MPI_Initialized(&started);
+    if (!started && !qs_memory_can_map(START_BYTES))
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory to start MPI; see ulimit -v and -d");
     if (!started)
         MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm everyone = MPI_COMM_WORLD;
-    return qs_comm_create(&everyone, world, error);
+    MPI_Comm_size(everyone, &size);
+    if (size > 1 || (launcher.size <= 1 && launcher.rank == 0))
+        return qs_comm_create(&everyone, world, error);
+    const qs_status status = refuse_foreign(launcher, error);
+    MPI_Finalize();
+    return status;
 }
 
 void qs_comm_finish(qs_comm *world) {

@@ -1,9 +1,9 @@
 /* comm.h for a build without MPI: the only communicator is NULL. */
 #include "lattice/core/comm.h"
 
-#include <stdlib.h>
 #include <string.h>
 
+#include "lattice/core/launcher.h"
 #include "lattice/core/status.h"
 
 #define UNUSED __attribute__((unused))
@@ -17,11 +17,12 @@ void qs_comm_destroy(qs_comm *comm UNUSED) {}
 
 qs_status qs_comm_start(qs_comm **world, qs_error *error) {
     *world = NULL;
-    const char *size = getenv("OMPI_COMM_WORLD_SIZE");
-    if (!size)
-        size = getenv("PMI_SIZE");
-    if (size && strcmp(size, "1") != 0)
-        return QS_FAIL(error, QS_BAD_INPUT, "started on %s ranks, but built without MPI", size);
+    const qs_launcher launcher = qs_launcher_find();
+    if (launcher.size > 1 || launcher.rank > 0)
+        return QS_FAIL(error, QS_BAD_INPUT,
+                       "MPI mismatch: %s started several ranks, but this quarkshift was built "
+                       "without MPI; run it alone, or rebuild with MPI=1",
+                       launcher.name);
     return QS_OK;
 }
 void qs_comm_finish(qs_comm *world UNUSED) {}

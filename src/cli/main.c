@@ -4,7 +4,9 @@
 #include <string.h>
 
 #include "lattice/core/comm.h"
+#include "lattice/core/launcher.h"
 #include "src/cli/cli.h"
+#include "src/process/process.h"
 
 extern const cli_command cli_run, cli_report, cli_info, cli_convert, cli_generate, cli_solve,
     cli_experiments, cli_bench;
@@ -13,17 +15,6 @@ static const cli_command *const commands[] = {&cli_run,         &cli_report,   &
                                               &cli_convert,     &cli_generate, &cli_solve,
                                               &cli_experiments, &cli_bench};
 enum { COMMAND_COUNT = sizeof commands / sizeof(cli_command *) };
-
-/* Present only when LAPACK comes from OpenBLAS. */
-int openblas_get_parallel(void) __attribute__((weak));
-void openblas_set_num_threads(int count) __attribute__((weak));
-
-/* Our dense problems are small, and a pool of OpenBLAS threads would fight OpenMP's. */
-static void quieten_openblas(void) {
-    enum { OWN_THREAD_POOL = 1 };
-    if (openblas_get_parallel && openblas_get_parallel() == OWN_THREAD_POOL)
-        openblas_set_num_threads(1);
-}
 
 static void print_usage(FILE *stream) {
     fputs("usage: quarkshift COMMAND [ARGUMENTS]\n\n"
@@ -39,48 +30,87 @@ static bool is_help(const char *word) {
     return !strcmp(word, "--help") || !strcmp(word, "-h");
 }
 
-static int run_command(const cli_call *call) {
-    for (int i = 1; i < call->argc; i++)
-        if (is_help(call->argv[i])) {
-            if (qs_comm_rank(call->world) == 0)
-                fputs(call->command->help, stdout);
-            return EXIT_DONE;
-        }
-    if (call->command->one_rank && qs_comm_size(call->world) > 1)
-        return cli_complain(call, EXIT_USAGE, "this command runs on one rank");
-    return call->command->run(call);
+static bool asks_for_help(int argc, char **argv) {
+    for (int i = 1; i < argc; i++)
+        if (is_help(argv[i]))
+            return true;
+    return false;
 }
 
-static int dispatch(int argc, char **argv, const qs_comm *world) {
-    const char *word = argc > 1 ? argv[1] : "";
+static int fail_to_start(const qs_error *error) {
+    const bool memory = error->status == QS_OUT_OF_MEMORY;
+    cli_print_line(stderr, "quarkshift: %s%s", memory ? "out_of_memory: " : "", error->message);
+    return memory ? EXIT_FAILED : EXIT_USAGE;
+}
+
+static int flush_output(int exit_status) {
+    if (fflush(stdout) == 0 || exit_status != EXIT_DONE)
+        return exit_status;
+    fprintf(stderr, "quarkshift: cannot write the output: %s\n", strerror(errno));
+    return EXIT_FAILED;
+}
+
+/* A launcher lets each rank start MPI only once, so a lone rank does without. */
+static int run_command(cli_call call, qs_launcher launcher) {
+    qs_comm *world = NULL;
+    qs_error error;
+    if (launcher.size != 1 && qs_comm_start(&world, &error) != QS_OK)
+        return fail_to_start(&error);
+    call.world = world;
+    int exit_status;
+    if (call.command->one_rank && qs_comm_size(world) > 1)
+        exit_status = cli_complain(&call, EXIT_USAGE, "this command runs on one rank");
+    else if (qs_comm_agree(world, process_start_threads(&error), &error) != QS_OK)
+        exit_status = qs_comm_rank(world) == 0 ? fail_to_start(&error) : EXIT_FAILED;
+    else
+        exit_status = call.command->run(&call);
+    exit_status = flush_output(exit_status);
+    qs_comm_finish(world);
+    return exit_status;
+}
+
+/* What needs no work, and so no MPI. `command` may be NULL. */
+static int answer(const cli_command *command, const char *word) {
+    if (command)
+        fputs(command->help, stdout);
+    else if (!strcmp(word, "--version"))
+        printf("quarkshift %s\n", qs_version());
+    else if (is_help(word) || !strcmp(word, "help"))
+        print_usage(stdout);
+    else {
+        if (*word)
+            cli_print_line(stderr, "quarkshift: unknown command '%s'; see quarkshift --help", word);
+        else
+            print_usage(stderr);
+        return EXIT_USAGE;
+    }
+    return EXIT_DONE;
+}
+
+typedef struct invocation {
+    int argc;
+    char **argv;
+    int exit_status;
+} invocation;
+
+static void dispatch(void *argument) {
+    invocation *now = argument;
+    const char *word = now->argc > 1 ? now->argv[1] : "";
+    cli_call call = {.argc = now->argc - 1, .argv = now->argv + 1};
     for (int i = 0; i < COMMAND_COUNT; i++)
         if (!strcmp(word, commands[i]->name))
-            return run_command(&(cli_call){commands[i], world, argc - 1, argv + 1});
-    const bool version = !strcmp(word, "--version"), help = is_help(word) || !strcmp(word, "help");
-    if (qs_comm_rank(world) == 0) {
-        if (version)
-            printf("quarkshift %s\n", qs_version());
-        else if (help || !*word)
-            print_usage(help ? stdout : stderr);
-        else
-            cli_print_line(stderr, "quarkshift: unknown command '%s'; see quarkshift --help", word);
-    }
-    return version || help ? EXIT_DONE : EXIT_USAGE;
+            call.command = commands[i];
+    const qs_launcher launcher = qs_launcher_find();
+    if (call.command && !asks_for_help(call.argc, call.argv))
+        now->exit_status = run_command(call, launcher);
+    else if (launcher.rank == 0) /* a failing rank would get this one killed before it speaks */
+        now->exit_status = flush_output(answer(call.command, word));
 }
 
 int main(int argc, char **argv) {
-    quieten_openblas();
-    qs_comm *world;
+    invocation now = {argc, argv, EXIT_DONE};
     qs_error error;
-    if (qs_comm_start(&world, &error) != QS_OK) {
-        cli_print_line(stderr, "quarkshift: %s", error.message);
-        return EXIT_USAGE;
-    }
-    int exit_status = dispatch(argc, argv, world);
-    if (fflush(stdout) != 0 && exit_status == EXIT_DONE) {
-        fprintf(stderr, "quarkshift: cannot write the output: %s\n", strerror(errno));
-        exit_status = EXIT_FAILED;
-    }
-    qs_comm_finish(world);
-    return exit_status;
+    if (process_run(dispatch, &now, &error) != QS_OK)
+        return fail_to_start(&error);
+    return now.exit_status;
 }

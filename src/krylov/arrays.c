@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "lattice/core/memory.h"
+#include "src/krylov/blas.h"
 
 enum { PANEL = 1 << 15, MOST_ROWS = 1024, FEW = 2 };
 
@@ -51,6 +52,7 @@ static void dots(void *context, int a_count, qs_vector *const *a, int b_count, q
                  double complex *products) {
     const qs_arrays *arrays = context;
     memset(products, 0, (size_t)a_count * (size_t)b_count * sizeof *products);
+    const bool entered = qs_blas_enter();
     for (int64_t start = 0, next; start < arrays->length; start = next) {
         const int rows = block_rows(arrays, start, b_count > FEW ? a_count + b_count : 1);
         next = start + rows;
@@ -66,6 +68,7 @@ static void dots(void *context, int a_count, qs_vector *const *a, int b_count, q
             for (int j = 0; j < b_count; j++)
                 products[j * a_count + i] += dot(rows, rows_of(a[i], start), rows_of(b[j], start));
     }
+    qs_blas_leave(entered);
     qs_processes_sum(&arrays->processes, (double *)products, 2 * a_count * b_count);
 }
 
@@ -109,6 +112,7 @@ static void combine(void *context, int in_count, qs_vector *const *in, int out_c
     const bool many = out_count > FEW;
     for (int j = 0; norms2 && j < out_count; j++)
         norms2[j] = 0;
+    const bool entered = qs_blas_enter();
     for (int64_t start = 0, next; start < arrays->length; start = next) {
         const int rows = block_rows(arrays, start, out_count + (many ? in_count : 0));
         next = start + rows;
@@ -123,6 +127,7 @@ static void combine(void *context, int in_count, qs_vector *const *in, int out_c
                 norms2[j] += creal(dot(rows, result, result));
         }
     }
+    qs_blas_leave(entered);
     if (norms2)
         qs_processes_sum(&arrays->processes, norms2, out_count);
 }
@@ -135,7 +140,7 @@ static void agree(void *context, double complex *values, int64_t count) {
 bool qs_arrays_open(qs_arrays *arrays, int64_t length, qs_processes processes, qs_space *space) {
     *arrays = (qs_arrays){length, processes, qs_allocate(PANEL, sizeof *arrays->panel)};
     *space = (qs_space){arrays, 1, DBL_EPSILON, create, destroy, dots, combine, agree};
-    return arrays->panel != NULL;
+    return arrays->panel && qs_blas_prepare(NULL) == QS_OK;
 }
 
 void qs_arrays_close(qs_arrays *arrays) {

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 
 #include "lattice/core/complex.h"
+#include "lattice/core/status.h"
+#include "src/krylov/blas.h"
 
 static bool is_finite(int rows, int columns, const double complex *a) {
     for (int64_t i = 0; i < (int64_t)rows * columns; i++)
@@ -20,9 +22,7 @@ static qs_status status_of(lapack_int info) {
     return info == 0 ? QS_OK : QS_LAPACK_FAILURE;
 }
 
-qs_status qs_dense_solve(int n, double complex *a, int count, double complex *b) {
-    if (n == 0)
-        return QS_OK;
+static qs_status solve(int n, double complex *a, int count, double complex *b) {
     if (!is_finite(n, n, a) || !is_finite(n, count, b))
         return QS_NOT_FINITE;
     lapack_int *pivots = malloc((size_t)n * sizeof *pivots);
@@ -33,9 +33,7 @@ qs_status qs_dense_solve(int n, double complex *a, int count, double complex *b)
     return status_of(info);
 }
 
-qs_status qs_dense_invert(int n, double complex *a) {
-    if (n == 0)
-        return QS_OK;
+static qs_status invert(int n, double complex *a) {
     if (!is_finite(n, n, a))
         return QS_NOT_FINITE;
     lapack_int *pivots = malloc((size_t)n * sizeof *pivots);
@@ -84,10 +82,8 @@ static qs_status solve_pivoted(int n, double complex *a, int count, double compl
     return QS_OK;
 }
 
-qs_status qs_dense_solve_semidefinite(int n, double complex *a, int count, double complex *b,
+static qs_status solve_semidefinite(int n, double complex *a, int count, double complex *b,
                                       double cutoff) {
-    if (n == 0)
-        return QS_OK;
     lapack_int *pivots = malloc((size_t)n * sizeof *pivots);
     double *work = malloc(3 * (size_t)n * sizeof *work);
     const qs_status status =
@@ -97,10 +93,8 @@ qs_status qs_dense_solve_semidefinite(int n, double complex *a, int count, doubl
     return status;
 }
 
-qs_status qs_dense_eigen(int n, double complex *a, double complex *b, double complex *values,
+static qs_status eigen(int n, double complex *a, double complex *b, double complex *values,
                          double complex *vectors) {
-    if (n == 0)
-        return QS_OK;
     if (!is_finite(n, n, a) || (b && !is_finite(n, n, b)))
         return QS_NOT_FINITE;
     const char job = vectors ? 'V' : 'N';
@@ -118,9 +112,7 @@ qs_status qs_dense_eigen(int n, double complex *a, double complex *b, double com
     return status_of(info);
 }
 
-qs_status qs_dense_dominant_subspace(int n, double complex *a, int count, double complex *basis) {
-    if (n == 0)
-        return QS_OK;
+static qs_status dominant_subspace(int n, double complex *a, int count, double complex *basis) {
     if (!is_finite(n, n, a))
         return QS_NOT_FINITE;
     double complex *values = malloc((size_t)n * sizeof *values);
@@ -139,4 +131,38 @@ qs_status qs_dense_dominant_subspace(int n, double complex *a, int count, double
         info = LAPACKE_ztrexc_work(LAPACK_COL_MAJOR, 'V', n, a, n, basis, n, largest + 1, j + 1);
     }
     return status_of(info);
+}
+
+/* The body of each public function. */
+#define RETURN_IN_TURN(n, call) \
+    do { \
+        if ((n) == 0) \
+            return QS_OK; \
+        QS_TRY(qs_blas_prepare(NULL)); \
+        const bool entered = qs_blas_enter(); \
+        const qs_status status = (call); \
+        qs_blas_leave(entered); \
+        return status; \
+    } while (0)
+
+qs_status qs_dense_solve(int n, double complex *a, int count, double complex *b) {
+    RETURN_IN_TURN(n, solve(n, a, count, b));
+}
+
+qs_status qs_dense_invert(int n, double complex *a) {
+    RETURN_IN_TURN(n, invert(n, a));
+}
+
+qs_status qs_dense_solve_semidefinite(int n, double complex *a, int count, double complex *b,
+                                      double cutoff) {
+    RETURN_IN_TURN(n, solve_semidefinite(n, a, count, b, cutoff));
+}
+
+qs_status qs_dense_eigen(int n, double complex *a, double complex *b, double complex *values,
+                         double complex *vectors) {
+    RETURN_IN_TURN(n, eigen(n, a, b, values, vectors));
+}
+
+qs_status qs_dense_dominant_subspace(int n, double complex *a, int count, double complex *basis) {
+    RETURN_IN_TURN(n, dominant_subspace(n, a, count, basis));
 }

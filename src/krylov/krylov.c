@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "lattice/core/memory.h"
+#include "src/krylov/blas.h"
 #include "src/krylov/options.h"
 #include "src/krylov/state.h"
 
@@ -99,6 +100,8 @@ qs_status qs_krylov_create(const qs_space *space, const qs_krylov_settings *sett
         settings->recycle > QS_MAX_RESTART)
         return QS_FAIL(error, QS_BAD_INPUT, "restart %d or recycle %d is out of range",
                        settings->restart, settings->recycle);
+    if (settings->recycle > 0 || settings->project)
+        QS_TRY(qs_blas_prepare(error));
     qs_krylov *made = calloc(1, sizeof *made);
     if (!made)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the Krylov solver");

@@ -8,6 +8,7 @@
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
 #include "src/krylov/arrays.h"
+#include "src/krylov/blas.h"
 #include "src/krylov/options.h"
 
 enum { DEFAULT_RESTART = 30, DEFAULT_RECYCLE = 10 };
@@ -60,6 +61,7 @@ qs_status qs_shifted_create(int64_t length, qs_operator_callback apply, qs_sum_c
                        qs_krylov_create(&space, &settings, &made->krylov, NULL) == QS_OK;
     if (!qs_processes_all(&processes, whole) || !whole) {
         qs_shifted_destroy(made);
+        QS_TRY(qs_blas_prepare(error));
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for restart %d and recycle %d",
                        settings.restart, settings.recycle);
     }

@@ -25,10 +25,10 @@ SONAME := libquarkshift.so.0
 
 objects_of = $(patsubst %.c,$(BUILD)/%.o,$1)
 UNUSED_COMM := lattice/core/comm_$(if $(filter 1,$(MPI)),serial,mpi).c
-LIBRARY_SOURCES := $(filter-out src/cli/% lattice/kernels/variant.c $(UNUSED_COMM), \
+LIBRARY_SOURCES := $(filter-out src/cli/% src/process/% lattice/kernels/variant.c $(UNUSED_COMM), \
     $(sort $(wildcard lattice/*/*.c src/*/*.c)))
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES))
-PROGRAM_OBJECTS := $(call objects_of,$(sort $(wildcard src/cli/*.c)))
+PROGRAM_OBJECTS := $(call objects_of,$(sort $(wildcard src/cli/*.c src/process/*.c)))
 
 -include lattice/kernels/kernels.mk
 

@@ -5,6 +5,7 @@
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
+#include "src/krylov/blas.h"
 #include "lattice/dirac/field.h"
 #include "src/krylov/kept.h"
 #include "src/precond/blocks.h"
@@ -28,7 +29,8 @@ qs_status qs_job_check(const qs_job *job, qs_error *error) {
 
 int64_t qs_plan_budget(int64_t asked, const qs_comm *comm) {
     const int64_t most = (int64_t)1 << 53; /* exact as a double */
-    const int64_t own = asked ? asked : qs_memory_available() / qs_comm_ranks_on_node(comm);
+    qs_blas_prepare(NULL); /* so that its buffer is counted; a solver that needs it says so */
+    const int64_t own = asked ? asked : qs_memory_share(qs_comm_ranks_on_node(comm));
     double negated = -(double)(own < most ? own : most);
     qs_comm_max(comm, &negated, 1);
     return negated < -1 ? (int64_t)-negated : 1;

@@ -2,6 +2,7 @@
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
+#include "src/krylov/blas.h"
 #include "src/measure/contractions.h"
 
 enum {
@@ -12,7 +13,8 @@ enum {
 };
 
 int64_t qs_budget_limit(const qs_settings *settings, const qs_comm *world) {
-    const double share = (double)qs_memory_available() / qs_comm_ranks_on_node(world);
+    qs_blas_prepare(NULL); /* so that its buffer is counted; a solver that needs it says so */
+    const double share = (double)qs_memory_share(qs_comm_ranks_on_node(world));
     const double asked = (double)settings->solver.memory;
     /* Unasked, a tenth stays for the system and the file cache. */
     double negated = asked == 0 ? -0.9 * share : asked < share ? -asked : -share;
