@@ -48,10 +48,20 @@ typedef struct hierarchy {
     const char *anonymous_key, *shared_key; /* in memory.stat */
 } hierarchy;
 
-static const hierarchy hierarchies[] = {
-    {"", "cgroup2", "/sys/fs/cgroup", {"memory.max", "memory.high"}, "memory.current", "anon ", "shmem "},
-    {"memory", "cgroup", "/sys/fs/cgroup/memory", {"memory.limit_in_bytes", "memory.memsw.limit_in_bytes"},
-     "memory.usage_in_bytes", "total_rss ", "total_shmem "}};
+static const hierarchy hierarchies[] = {{"",
+                                         "cgroup2",
+                                         "/sys/fs/cgroup",
+                                         {"memory.max", "memory.high"},
+                                         "memory.current",
+                                         "anon ",
+                                         "shmem "},
+                                        {"memory",
+                                         "cgroup",
+                                         "/sys/fs/cgroup/memory",
+                                         {"memory.limit_in_bytes", "memory.memsw.limit_in_bytes"},
+                                         "memory.usage_in_bytes",
+                                         "total_rss ",
+                                         "total_shmem "}};
 
 static int64_t room_in_group(const hierarchy *h, const char *folder) {
     /* Version 1 also tells of ancestors that a container cannot see. */

@@ -1,6 +1,4 @@
-/* quarkshift experiments: the paper's numerical results, on the matrices at hand. */
-#include "src/cli/experiments.h"
-
+/* quarkshift experiments: the paper's numerical results, on the matrices given. */
 #include <cjson/cJSON.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,20 +6,21 @@
 
 #include "lattice/core/status.h"
 #include "src/cli/cli.h"
+#include "src/experiments/experiments.h"
 
 typedef struct study {
     const cli_call *call;
     unsigned chosen; /* a bit for each experiment */
     bool json;
-    matrix_set small, large;
+    qs_matrix_set small, large;
 } study;
 
 static bool read_arguments(study *s) {
     static const struct option options[] = {
         {"only", required_argument, NULL, 'o'}, {"json", no_argument, NULL, 'j'}, {0}};
-    const char *names[EXPERIMENT_COUNT + 1] = {0};
-    for (int i = 0; i < EXPERIMENT_COUNT; i++)
-        names[i] = experiments_list[i].name;
+    const char *names[QS_EXPERIMENT_COUNT + 1] = {0};
+    for (int i = 0; i < QS_EXPERIMENT_COUNT; i++)
+        names[i] = qs_experiments[i].name;
     for (int option; (option = cli_next_option(s->call, options)) != -1;) {
         const int index = option == 'o' ? cli_word(s->call, "only", names) : -1;
         if (index >= 0)
@@ -39,9 +38,9 @@ static bool read_arguments(study *s) {
 
 static qs_status load_sets(study *s, qs_error *error) {
     for (int i = optind; i < s->call->argc; i++)
-        QS_TRY(experiments_add(s->call->argv[i], &s->small, &s->large, error));
-    QS_TRY(experiments_load(&s->small, error));
-    return experiments_load(&s->large, error);
+        QS_TRY(qs_matrix_sets_add(s->call->argv[i], &s->small, &s->large, error));
+    QS_TRY(qs_matrix_set_load(&s->small, error));
+    return qs_matrix_set_load(&s->large, error);
 }
 
 static int width_of(const char *label) {
@@ -49,9 +48,10 @@ static int width_of(const char *label) {
     return width < 8 ? 8 : width;
 }
 
-static void print_table(const experiment *e, const matrix_set *set, const result_table *table) {
+static void print_table(const qs_experiment *e, const qs_matrix_set *set,
+                        const qs_result_table *table) {
     printf("%s: %s\n", e->name, e->title);
-    for (const base_matrix *m = set->members; m < set->members + set->count; m++)
+    for (const qs_base_matrix *m = set->members; m < set->members + set->count; m++)
         cli_print_line(stdout, "  on %s, order %lld, kappa_c %.5f%s", m->path,
                        (long long)m->matrix.order, m->kappa_c,
                        m->from_gauge ? " (estimated; not a matrix of the paper)" : "");
@@ -67,9 +67,9 @@ static void print_table(const experiment *e, const matrix_set *set, const result
     fflush(stdout);
 }
 
-static void add_table(cJSON *entry, const matrix_set *set, const result_table *table) {
+static void add_table(cJSON *entry, const qs_matrix_set *set, const qs_result_table *table) {
     cJSON *matrices = cJSON_AddArrayToObject(entry, "matrices");
-    for (const base_matrix *m = set->members; m < set->members + set->count; m++) {
+    for (const qs_base_matrix *m = set->members; m < set->members + set->count; m++) {
         cJSON *matrix = cJSON_CreateObject();
         cJSON_AddItemToArray(matrices, matrix);
         cJSON_AddStringToObject(matrix, "file", m->path);
@@ -85,14 +85,14 @@ static void add_table(cJSON *entry, const matrix_set *set, const result_table *t
 }
 
 /* On the paper's size of matrix, or on the other if there is none of that. */
-static int run_one(study *s, const experiment *e, cJSON *document) {
+static int run_one(study *s, const qs_experiment *e, cJSON *document) {
     const bool small = e->small ? s->small.count > 0 : s->large.count == 0;
-    matrix_set *set = small ? &s->small : &s->large;
+    qs_matrix_set *set = small ? &s->small : &s->large;
     if (e->small && !small && s->chosen == ~0U)
         return cli_complain(s->call, EXIT_DONE, "%s: skipped, as there is no 4^4 matrix", e->name);
     cli_complain(s->call, EXIT_DONE, "%s: running%s", e->name,
                  small && !e->small ? " on the 4^4 matrices; the paper has 8^4 ones" : "");
-    result_table table = {0};
+    qs_result_table table = {0};
     qs_error error;
     const qs_status status = e->run(set, &table, &error);
     cJSON *entry = cJSON_AddObjectToObject(document, e->name);
@@ -115,9 +115,9 @@ static int run_study(study *s) {
     cJSON *document = cJSON_CreateObject();
     cJSON_AddNumberToObject(document, "format_version", 1);
     bool failed = false;
-    for (int i = 0; i < EXPERIMENT_COUNT; i++)
+    for (int i = 0; i < QS_EXPERIMENT_COUNT; i++)
         if (s->chosen >> i & 1)
-            failed |= run_one(s, &experiments_list[i], document) != EXIT_DONE;
+            failed |= run_one(s, &qs_experiments[i], document) != EXIT_DONE;
     if (s->json)
         failed |= cli_print_json(s->call, document) != EXIT_DONE;
     else
@@ -131,8 +131,8 @@ static int run_experiments(const cli_call *call) {
         return cli_complain(call, EXIT_FAILED, "out of memory");
     s->call = call;
     const int exit_status = run_study(s);
-    experiments_release(&s->small);
-    experiments_release(&s->large);
+    qs_matrix_set_release(&s->small);
+    qs_matrix_set_release(&s->large);
     free(s);
     return exit_status;
 }

@@ -39,7 +39,7 @@ static const char *read_complex(const char *text, double complex *number) {
     return imaginary ? text : NULL;
 }
 
-static bool read_numbers(const cli_call *call, const char *name, cli_numbers *numbers) {
+static bool read_numbers(const cli_call *call, const char *name, qs_numbers *numbers) {
     numbers->count = 0;
     for (const char *text = optarg;; text++) {
         if (numbers->count == QS_MAX_SHIFTS)
@@ -62,7 +62,7 @@ static bool read_size(const cli_call *call, const char *name, int low, int *size
     return good;
 }
 
-static bool read_option(const cli_call *call, int option, solve_request *request) {
+static bool read_option(const cli_call *call, int option, qs_sparse_request *request) {
     static const char *const methods[] = {"auto", "sgmres", "srgmres", "gmres", "rgmres", NULL};
     qs_options *options = &request->options;
     int word;
@@ -95,14 +95,12 @@ static bool read_option(const cli_call *call, int option, solve_request *request
     case 'o':
         request->out = optarg;
         return *optarg || cli_complain(call, false, "--out needs the name of a folder");
-    case 'j':
-        return request->json = true;
     default:
         return false;
     }
 }
 
-bool solve_read_request(const cli_call *call, solve_request *request) {
+bool solve_read_request(const cli_call *call, qs_sparse_request *request, bool *json) {
     static const struct option options[] = {{"shifts", required_argument, NULL, 's'},
                                             {"offsets", required_argument, NULL, 'f'},
                                             {"scale", required_argument, NULL, 'c'},
@@ -116,9 +114,11 @@ bool solve_read_request(const cli_call *call, solve_request *request) {
                                             {"out", required_argument, NULL, 'o'},
                                             {"json", no_argument, NULL, 'j'},
                                             {0}};
-    *request = (solve_request){.offsets.count = 1, .scale = 1, .options = qs_options_default()};
+    *request = (qs_sparse_request){.offsets.count = 1, .scale = 1, .options = qs_options_default()};
     for (int option; (option = cli_next_option(call, options)) != -1;)
-        if (!read_option(call, option, request))
+        if (option == 'j')
+            *json = true;
+        else if (!read_option(call, option, request))
             return false;
     request->matrix_count = call->argc - optind;
     request->matrices = call->argv + optind;

@@ -83,7 +83,7 @@ static qs_status solve_pivoted(int n, double complex *a, int count, double compl
 }
 
 static qs_status solve_semidefinite(int n, double complex *a, int count, double complex *b,
-                                      double cutoff) {
+                                    double cutoff) {
     lapack_int *pivots = malloc((size_t)n * sizeof *pivots);
     double *work = malloc(3 * (size_t)n * sizeof *work);
     const qs_status status =
@@ -94,7 +94,7 @@ static qs_status solve_semidefinite(int n, double complex *a, int count, double 
 }
 
 static qs_status eigen(int n, double complex *a, double complex *b, double complex *values,
-                         double complex *vectors) {
+                       double complex *vectors) {
     if (!is_finite(n, n, a) || (b && !is_finite(n, n, b)))
         return QS_NOT_FINITE;
     const char job = vectors ? 'V' : 'N';
@@ -134,15 +134,15 @@ static qs_status dominant_subspace(int n, double complex *a, int count, double c
 }
 
 /* The body of each public function. */
-#define RETURN_IN_TURN(n, call) \
-    do { \
-        if ((n) == 0) \
-            return QS_OK; \
-        QS_TRY(qs_blas_prepare(NULL)); \
-        const bool entered = qs_blas_enter(); \
-        const qs_status status = (call); \
-        qs_blas_leave(entered); \
-        return status; \
+#define RETURN_IN_TURN(n, call)                                                                    \
+    do {                                                                                           \
+        if ((n) == 0)                                                                              \
+            return QS_OK;                                                                          \
+        QS_TRY(qs_blas_prepare(NULL));                                                             \
+        const bool entered = qs_blas_enter();                                                      \
+        const qs_status status = (call);                                                           \
+        qs_blas_leave(entered);                                                                    \
+        return status;                                                                             \
     } while (0)
 
 qs_status qs_dense_solve(int n, double complex *a, int count, double complex *b) {

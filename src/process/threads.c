@@ -74,7 +74,8 @@ qs_status process_run(void (*work)(void *), void *argument, qs_error *error) {
     const bool ran = run_in_thread(&(task){.work = work, .argument = argument}, &attributes);
     pthread_attr_destroy(&attributes);
     return ran ? QS_OK
-               : QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a stack; see ulimit -v and -d");
+               : QS_FAIL(error, QS_OUT_OF_MEMORY,
+                         "out of memory for a stack; see ulimit -v and -d");
 }
 
 static void *wait_for(void *gate) {

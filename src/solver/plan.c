@@ -5,8 +5,8 @@
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
-#include "src/krylov/blas.h"
 #include "lattice/dirac/field.h"
+#include "src/krylov/blas.h"
 #include "src/krylov/kept.h"
 #include "src/precond/blocks.h"
 #include "src/solver/footprint.h"

@@ -7,7 +7,7 @@
 
 #include "lattice/core/random.h"
 #include "lattice/core/status.h"
-#include "src/cli/experiments.h"
+#include "src/experiments/experiments.h"
 #include "src/sparse/files.h"
 #include "src/sparse/wilson.h"
 
@@ -31,10 +31,10 @@ static const struct {
                   {{"conf6.0-00l8x8-3000", "conf6_0-8x8-30"}, 0.15649},
                   {{"conf6.0-00l8x8-8000", "conf6_0-8x8-80"}, 0.15623}};
 
-static qs_status add_member(matrix_set *set, const char *path, double kappa_c, qs_error *error) {
-    if (set->count == MOST_MATRICES)
-        return QS_FAIL(error, QS_BAD_INPUT, "more than %d matrices of one size", MOST_MATRICES);
-    base_matrix *member = &set->members[set->count++];
+static qs_status add_member(qs_matrix_set *set, const char *path, double kappa_c, qs_error *error) {
+    if (set->count == QS_MOST_MATRICES)
+        return QS_FAIL(error, QS_BAD_INPUT, "more than %d matrices of one size", QS_MOST_MATRICES);
+    qs_base_matrix *member = &set->members[set->count++];
     snprintf(member->path, sizeof member->path, "%s", path);
     member->kappa_c = kappa_c;
     member->from_gauge = kappa_c == 0;
@@ -53,7 +53,8 @@ static bool find_file(const char *folder, const char *name, char path[QS_PATH_BY
     return false;
 }
 
-qs_status experiments_add(const char *path, matrix_set *small, matrix_set *large, qs_error *error) {
+qs_status qs_matrix_sets_add(const char *path, qs_matrix_set *small, qs_matrix_set *large,
+                             qs_error *error) {
     struct stat file;
     if (stat(path, &file) != 0)
         return QS_FAIL(error, QS_IO_ERROR, "%s: %s", path, strerror(errno));
@@ -74,11 +75,11 @@ qs_status experiments_add(const char *path, matrix_set *small, matrix_set *large
     return QS_OK;
 }
 
-static void make_base(base_matrix *member) {
+static void make_base(qs_base_matrix *member) {
     qs_csr_transform(&member->matrix, 1 / member->kappa_c + 1e-3, -1);
 }
 
-static qs_status build_from_gauge(base_matrix *member, qs_error *error) {
+static qs_status build_from_gauge(qs_base_matrix *member, qs_error *error) {
     qs_gauge *gauge;
     QS_TRY(qs_gauge_read(member->path, NULL, NULL, NULL, &gauge, error));
     qs_status status = qs_hopping_matrix(&member->matrix, gauge, error);
@@ -93,8 +94,8 @@ static qs_status build_from_gauge(base_matrix *member, qs_error *error) {
     return status;
 }
 
-qs_status experiments_load(matrix_set *set, qs_error *error) {
-    for (base_matrix *member = set->members; member < set->members + set->count; member++) {
+qs_status qs_matrix_set_load(qs_matrix_set *set, qs_error *error) {
+    for (qs_base_matrix *member = set->members; member < set->members + set->count; member++) {
         if (member->from_gauge)
             QS_TRY(build_from_gauge(member, error));
         else
@@ -115,14 +116,14 @@ static void disturb(qs_gauge *gauge, double step, qs_random *random) {
     }
 }
 
-qs_status experiments_walk(matrix_set *walk, const base_matrix *start, int count, double step,
-                           qs_error *error) {
+qs_status qs_matrix_set_walk(qs_matrix_set *walk, const qs_base_matrix *start, int count,
+                             double step, qs_error *error) {
     qs_gauge *gauge;
     QS_TRY(qs_gauge_read(start->path, NULL, NULL, NULL, &gauge, error));
     qs_random random = qs_random_stream(2, 0, 0);
     qs_status status = QS_OK;
     while (walk->count < count && status == QS_OK) {
-        base_matrix *member = &walk->members[walk->count++];
+        qs_base_matrix *member = &walk->members[walk->count++];
         memcpy(member->path, start->path, sizeof member->path);
         member->kappa_c = start->kappa_c;
         status = qs_hopping_matrix(&member->matrix, gauge, error);
@@ -134,7 +135,7 @@ qs_status experiments_walk(matrix_set *walk, const base_matrix *start, int count
     return status;
 }
 
-void experiments_release(matrix_set *set) {
+void qs_matrix_set_release(qs_matrix_set *set) {
     for (; set->count > 0; set->count--) {
         qs_ilu_release(&set->members[set->count - 1].ilu);
         qs_csr_release(&set->members[set->count - 1].matrix);

@@ -1,4 +1,4 @@
-#include "src/cli/solve_output.h"
+#include "src/sparse/output.h"
 
 #include <errno.h>
 #include <string.h>
@@ -7,11 +7,11 @@
 #include "lattice/core/status.h"
 #include "src/results/folder.h"
 
-const char *solve_status_word(qs_status status) {
+const char *qs_sparse_status_word(qs_status status) {
     return status == QS_OK ? "converged" : qs_status_name(status);
 }
 
-static qs_status name_file(const solve_request *request, int index, const char *ending,
+static qs_status name_file(const qs_sparse_request *request, int index, const char *ending,
                            char path[QS_PATH_BYTES], qs_error *error) {
     if (snprintf(path, QS_PATH_BYTES, "%s/%d.%s", request->out, index, ending) >= QS_PATH_BYTES)
         return QS_FAIL(error, QS_BAD_INPUT, "the name of the output folder is too long");
@@ -24,7 +24,7 @@ static bool is_file(const char *path, const struct stat *file) {
            found.st_ino == file->st_ino;
 }
 
-qs_status solve_prepare_folder(const solve_request *request, qs_error *error) {
+qs_status qs_sparse_prepare_folder(const qs_sparse_request *request, qs_error *error) {
     for (int index = 0; index < request->matrix_count; index++) {
         char path[QS_PATH_BYTES];
         QS_TRY(name_file(request, index, "mtx", path, error));
@@ -41,13 +41,13 @@ qs_status solve_prepare_folder(const solve_request *request, qs_error *error) {
     return qs_folder_make(request->out, error);
 }
 
-static qs_status fail_writing(solve_file *file, qs_error *error) {
+static qs_status fail_writing(qs_sparse_file *file, qs_error *error) {
     qs_error_set(error, QS_IO_ERROR, "%s: cannot write: %s", file->file.path, strerror(errno));
     qs_atomic_discard(&file->file);
     return QS_IO_ERROR;
 }
 
-static qs_status open_file(solve_file *file, const solve_request *request, int index,
+static qs_status open_file(qs_sparse_file *file, const qs_sparse_request *request, int index,
                            const char *ending, qs_error *error) {
     char path[QS_PATH_BYTES];
     QS_TRY(name_file(request, index, ending, path, error));
@@ -56,7 +56,7 @@ static qs_status open_file(solve_file *file, const solve_request *request, int i
     return file->stream ? QS_OK : fail_writing(file, error);
 }
 
-qs_status solve_close_file(solve_file *file, qs_error *error) {
+qs_status qs_sparse_close_file(qs_sparse_file *file, qs_error *error) {
     if (!file->stream)
         return QS_OK;
     const bool written = !ferror(file->stream), closed = fclose(file->stream) == 0;
@@ -64,24 +64,24 @@ qs_status solve_close_file(solve_file *file, qs_error *error) {
     return written && closed ? qs_atomic_commit(&file->file, error) : fail_writing(file, error);
 }
 
-qs_status solve_open_history(solve_file *history, const solve_request *request, int index,
-                             qs_error *error) {
+qs_status qs_sparse_open_history(qs_sparse_file *history, const qs_sparse_request *request,
+                                 int index, qs_error *error) {
     QS_TRY(open_file(history, request, index, "csv", error));
     fputs("shift,iteration,matvecs,residual\n", history->stream);
     return QS_OK;
 }
 
-void solve_write_history(const solve_file *history, int shift, int64_t iterations, int64_t matvecs,
-                         double residual) {
+void qs_sparse_write_history(const qs_sparse_file *history, int shift, int64_t iterations,
+                             int64_t matvecs, double residual) {
     if (history->stream)
         fprintf(history->stream, "%d,%lld,%lld,%.6e\n", shift, (long long)iterations,
                 (long long)matvecs, residual);
 }
 
-qs_status solve_write_solutions(const solve_request *request, int index,
-                                const qs_sequence *sequence, const double complex *x,
-                                qs_error *error) {
-    solve_file file = {0};
+qs_status qs_sparse_write_solutions(const qs_sparse_request *request, int index,
+                                    const qs_sequence *sequence, const double complex *x,
+                                    qs_error *error) {
+    qs_sparse_file file = {0};
     QS_TRY(open_file(&file, request, index, "mtx", error));
     const int count = request->shifts.count;
     fprintf(file.stream,
@@ -91,10 +91,10 @@ qs_status solve_write_solutions(const solve_request *request, int index,
     for (int l = 0; l < count; l++)
         fprintf(file.stream, "%% column %d: shift %.15g%+.15gi, %s, residual %.3e\n", l + 1,
                 creal(request->shifts.values[l]), cimag(request->shifts.values[l]),
-                solve_status_word(qs_shifted_status(sequence->solver, l)),
+                qs_sparse_status_word(qs_shifted_status(sequence->solver, l)),
                 qs_shifted_residual(sequence->solver, l));
     fprintf(file.stream, "%lld %d\n", (long long)sequence->order, count);
     for (int64_t i = 0; i < sequence->order * count; i++)
         fprintf(file.stream, "%.17g %.17g\n", creal(x[i]), cimag(x[i]));
-    return solve_close_file(&file, error);
+    return qs_sparse_close_file(&file, error);
 }

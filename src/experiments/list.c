@@ -8,7 +8,7 @@
 #include "lattice/core/random.h"
 #include "lattice/core/status.h"
 #include "lattice/core/timers.h"
-#include "src/cli/experiments.h"
+#include "src/experiments/experiments.h"
 #include "src/krylov/options.h"
 #include "src/sparse/sequence.h"
 
@@ -23,7 +23,7 @@ typedef struct trial {
     bool forget; /* drop the recycle space between matrices */
 
     double matvecs, first_matvecs, seconds;
-    double iterations[TABLE_SIDE]; /* by shift */
+    double iterations[QS_TABLE_SIDE]; /* by shift */
 } trial;
 
 /* The paper gives every method the storage of srGMRES(80, 10): 2 m + 3 k = 190 vectors. */
@@ -46,7 +46,7 @@ static void set_source(double complex *b, int64_t order, int index) {
     }
 }
 
-static qs_status need_ilu(base_matrix *member, double complex shift, qs_error *error) {
+static qs_status need_ilu(qs_base_matrix *member, double complex shift, qs_error *error) {
     if (member->ilu.values && member->ilu_shift == shift)
         return QS_OK;
     qs_ilu_release(&member->ilu);
@@ -54,7 +54,7 @@ static qs_status need_ilu(base_matrix *member, double complex shift, qs_error *e
     return qs_ilu_factor(&member->ilu, &member->matrix, shift, error);
 }
 
-static qs_status solve_member(trial *t, qs_sequence *sequence, base_matrix *member, int index,
+static qs_status solve_member(trial *t, qs_sequence *sequence, qs_base_matrix *member, int index,
                               qs_error *error) {
     QS_TRY(need_ilu(member, qs_smallest_shift(t->shift_count, t->shifts), error));
     const int64_t order = member->matrix.order;
@@ -77,7 +77,7 @@ static qs_status solve_member(trial *t, qs_sequence *sequence, base_matrix *memb
     return status;
 }
 
-static qs_status run_trial(trial *t, matrix_set *set, qs_error *error) {
+static qs_status run_trial(trial *t, qs_matrix_set *set, qs_error *error) {
     qs_options options = qs_options_default();
     qs_options_set_method(&options, t->method);
     qs_options_set_restart(&options, t->restart);
@@ -94,11 +94,12 @@ static qs_status run_trial(trial *t, matrix_set *set, qs_error *error) {
     return status;
 }
 
-#define ADD_ROW(table, ...) snprintf((table)->rows[(table)->row_count++], LABEL_BYTES, __VA_ARGS__)
+#define ADD_ROW(table, ...)                                                                        \
+    snprintf((table)->rows[(table)->row_count++], QS_LABEL_BYTES, __VA_ARGS__)
 #define ADD_COLUMN(table, ...)                                                                     \
-    snprintf((table)->columns[(table)->column_count++], LABEL_BYTES, __VA_ARGS__)
+    snprintf((table)->columns[(table)->column_count++], QS_LABEL_BYTES, __VA_ARGS__)
 
-static qs_status run_sizes(matrix_set *set, result_table *table, qs_error *error) {
+static qs_status run_sizes(qs_matrix_set *set, qs_result_table *table, qs_error *error) {
     static const double complex shifts[] = {0.01, 0.02, 0.03, 1, 2, 3};
     for (int k = 5; k <= 85; k += 10)
         ADD_COLUMN(table, "k=%d", k);
@@ -119,7 +120,7 @@ static qs_status run_sizes(matrix_set *set, result_table *table, qs_error *error
 static const qs_method methods[] = {QS_METHOD_SRGMRES, QS_METHOD_SGMRES, QS_METHOD_RGMRES,
                                     QS_METHOD_GMRES};
 
-static qs_status run_methods(matrix_set *set, result_table *table, qs_error *error) {
+static qs_status run_methods(qs_matrix_set *set, qs_result_table *table, qs_error *error) {
     static const double complex shifts[] = {0.001, 0.002, 0.003, 0.04, 0.05, 0.06, 0.07,
                                             0.8,   0.9,   1,     1.1,  10,   11,   12};
     ADD_COLUMN(table, "matvecs");
@@ -134,7 +135,7 @@ static qs_status run_methods(matrix_set *set, result_table *table, qs_error *err
     return QS_OK;
 }
 
-static qs_status run_shift_size(matrix_set *set, result_table *table, qs_error *error) {
+static qs_status run_shift_size(qs_matrix_set *set, qs_result_table *table, qs_error *error) {
     static const double sizes[] = {1e-3, 1e-2, 0.1, 1, 10, 100, 1000};
     for (int column = 0; column < COUNT(sizes); column++)
         ADD_COLUMN(table, "%g", sizes[column]);
@@ -152,27 +153,27 @@ static qs_status run_shift_size(matrix_set *set, result_table *table, qs_error *
 
 /* A shift's work does not depend on those that wait behind it. So with no space carried between
  * matrices, one run gives what each shift adds to the family before it. */
-static qs_status run_marginal(matrix_set *set, result_table *table, qs_error *error) {
+static qs_status run_marginal(qs_matrix_set *set, qs_result_table *table, qs_error *error) {
     static const double ranges[2][2] = {{0, 1}, {1, 10}};
-    for (int l = 0; l < TABLE_SIDE; l++)
+    for (int l = 0; l < QS_TABLE_SIDE; l++)
         ADD_ROW(table, "shift %d", l + 1);
     for (int column = 0; column < 4; column++) {
         const double low = ranges[column / 2][0], high = ranges[column / 2][1];
-        double complex shifts[TABLE_SIDE];
-        for (int l = 0; l < TABLE_SIDE; l++)
-            shifts[l] = low + (high - low) * l / (TABLE_SIDE - 1);
+        double complex shifts[QS_TABLE_SIDE];
+        for (int l = 0; l < QS_TABLE_SIDE; l++)
+            shifts[l] = low + (high - low) * l / (QS_TABLE_SIDE - 1);
         trial t =
-            paper_trial(column % 2 ? QS_METHOD_RGMRES : QS_METHOD_SRGMRES, TABLE_SIDE, shifts);
+            paper_trial(column % 2 ? QS_METHOD_RGMRES : QS_METHOD_SRGMRES, QS_TABLE_SIDE, shifts);
         t.forget = true;
         QS_TRY(run_trial(&t, set, error));
         ADD_COLUMN(table, "%s[%g,%g]", qs_method_names[t.method], low, high);
-        for (int l = 0; l < TABLE_SIDE; l++)
+        for (int l = 0; l < QS_TABLE_SIDE; l++)
             table->values[l][column] = t.iterations[l];
     }
     return QS_OK;
 }
 
-static qs_status compare_carrying(matrix_set *set, double *values, qs_error *error) {
+static qs_status compare_carrying(qs_matrix_set *set, double *values, qs_error *error) {
     static const double complex shifts[] = {0.001, 0.002, 0.003};
     for (int forget = 0; forget < 2; forget++) {
         trial t = paper_trial(QS_METHOD_SRGMRES, COUNT(shifts), shifts);
@@ -183,20 +184,20 @@ static qs_status compare_carrying(matrix_set *set, double *values, qs_error *err
     return QS_OK;
 }
 
-static qs_status run_sequence(matrix_set *set, result_table *table, qs_error *error) {
+static qs_status run_sequence(qs_matrix_set *set, qs_result_table *table, qs_error *error) {
     static const double steps[] = {0.001, 0.01, 0.03, 0.1};
     ADD_COLUMN(table, "carried");
     ADD_COLUMN(table, "dropped");
-    matrix_set *walk = calloc(1, sizeof *walk);
+    qs_matrix_set *walk = calloc(1, sizeof *walk);
     if (!walk)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
     qs_status status = QS_OK;
     for (int row = 0; row < COUNT(steps) && status == QS_OK; row++) {
         ADD_ROW(table, "steps of %g", steps[row]);
-        status = experiments_walk(walk, &set->members[0], 3, steps[row], error);
+        status = qs_matrix_set_walk(walk, &set->members[0], 3, steps[row], error);
         if (status == QS_OK)
             status = compare_carrying(walk, table->values[row], error);
-        experiments_release(walk);
+        qs_matrix_set_release(walk);
     }
     free(walk);
     if (status != QS_OK || set->count == 1)
@@ -205,7 +206,7 @@ static qs_status run_sequence(matrix_set *set, result_table *table, qs_error *er
     return compare_carrying(set, table->values[COUNT(steps)], error);
 }
 
-const experiment experiments_list[EXPERIMENT_COUNT] = {
+const qs_experiment qs_experiments[QS_EXPERIMENT_COUNT] = {
     {"sizes", "Matvecs of srgmres by restart m and recycle k, six shifts", true, run_sizes},
     {"methods", "The four methods on 14 shifts", false, run_methods},
     {"shift-size", "Matvecs for the base system and one shift, by its size", false, run_shift_size},
