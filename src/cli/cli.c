@@ -67,7 +67,8 @@ bool cli_real(const cli_call *call, const char *name, double *value) {
     *value = strtod(optarg, &end);
     if (end != optarg && !*end && isfinite(*value))
         return true;
-    return cli_complain(call, false, "--%s takes a number, not '%s'", name, optarg);
+    return cli_complain(call, false, "--%s takes a number, not '%s'%s", name, optarg,
+                        *end == ',' ? "; write a decimal point, not a decimal comma" : "");
 }
 
 bool cli_extents(const cli_call *call, const char *name, int extents[4]) {

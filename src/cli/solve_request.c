@@ -1,5 +1,6 @@
 #include "src/cli/solve_request.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -39,6 +40,43 @@ static const char *read_complex(const char *text, double complex *number) {
     return imaginary ? text : NULL;
 }
 
+/* Is this comma between the digits of a whole number and more digits without a point? Gives the
+ * start of that number, or NULL. */
+static const char *whole_number_before(const char *list, const char *comma) {
+    const char *start = comma;
+    while (start > list && isdigit((unsigned char)start[-1]))
+        start--;
+    const char *sign = start > list && strchr("+-", start[-1]) ? start - 1 : start;
+    const size_t digits = strspn(comma + 1, "0123456789");
+    const bool is_tail =
+        sign > list && strchr(".eE", sign[-1]) && (sign == start || sign[-1] != '.');
+    return start < comma && !is_tail && digits > 0 && comma[1 + digits] != '.' ? start : NULL;
+}
+
+/* Such a comma is suspect before a leading zero (1,05), where other commas have a space (1,5, 2,5),
+ * and after a 0 if the whole list could be such pairs (0,5). */
+static const char *find_decimal_comma(const char *list, int count) {
+    const bool spaced = strstr(list, ", "), pairs = count % 2 == 0 && !strchr(list, '.');
+    for (const char *comma = list; (comma = strchr(comma, ',')); comma++) {
+        const char *whole = whole_number_before(list, comma);
+        const bool leading_zero = comma[1] == '0' && isdigit((unsigned char)comma[2]);
+        if (whole && (leading_zero || spaced || (pairs && whole + strspn(whole, "0") == comma)))
+            return whole;
+    }
+    return NULL;
+}
+
+static bool refuse_decimal_comma(const cli_call *call, const char *name, int count) {
+    const char *suspect = find_decimal_comma(optarg, count);
+    if (!suspect)
+        return true;
+    const size_t whole = strcspn(suspect, ",") + 1;
+    return cli_complain(call, false,
+                        "--%s: %.*s may have a decimal comma; write a decimal point, as in 0.5, or "
+                        "as in 0.0,5.0 if these are two numbers",
+                        name, (int)(whole + strcspn(suspect + whole, ",")), suspect);
+}
+
 static bool read_numbers(const cli_call *call, const char *name, qs_numbers *numbers) {
     numbers->count = 0;
     for (const char *text = optarg;; text++) {
@@ -51,7 +89,7 @@ static bool read_numbers(const cli_call *call, const char *name, qs_numbers *num
                                 "--%s takes numbers such as 0.01,0.02,1+2i; '%.*s' is not one",
                                 name, (int)strcspn(start, ","), start);
         if (!*text)
-            return true;
+            return refuse_decimal_comma(call, name, numbers->count);
     }
 }
 

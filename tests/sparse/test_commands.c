@@ -140,7 +140,25 @@ START_TEST(experiments_run_on_gauge_files) {
 }
 END_TEST
 
+START_TEST(decimal_commas_are_refused) {
+    const char *a = text("%s/a.mtx", scratch_folder());
+    write_text(a, "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 20\n");
+    static const char *const suspect[] = {"0,01",    "0,5",      "-0,5",     "1,05",
+                                          "0,1,0,2", "1,5, 2,5", "0.1,0,02", "0,5e-3"};
+    for (size_t i = 0; i < sizeof suspect / sizeof *suspect; i++)
+        assert_refused(RUN_PROGRAM("solve", a, "--shifts", suspect[i]), "decimal comma");
+    assert_refused(RUN_PROGRAM("solve", a, a, "--shifts", "1", "--offsets", "0,5"),
+                   "decimal comma");
+    assert_refused(RUN_PROGRAM("solve", a, "--shifts", "1", "--scale", "1,5"), "decimal comma");
+    static const char *const plain[] = {"0,0.01", "0.0,5",   "0, 5", "1,2",
+                                        "0,1,2",  "1e-10,5", "10,20"};
+    for (size_t i = 0; i < sizeof plain / sizeof *plain; i++)
+        assert_exit(RUN_PROGRAM("solve", a, "--shifts", plain[i]), 0);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, decimal_commas_are_refused);
     tcase_add_loop_test(tests, solve_writes_solutions_and_histories, 0, 2);
     tcase_add_test(tests, solve_fails_one_shift_or_matrix_alone);
     tcase_add_test(tests, solve_refuses_bad_input_before_any_work);
