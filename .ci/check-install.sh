@@ -40,6 +40,13 @@ for command in $(quarkshift --help | awk '/^  [a-z]/ { print $1 }'); do
     done
 done | expect_none "these options are not in the man page"
 
+echo "-- the manual's links"
+find "$prefix/share/doc/quarkshift" -name '*.md' | while read -r page; do
+    { grep -oE '\]\([^):#]+[)#]' "$page" || true; } | while read -r link; do
+        [ -e "$(dirname "$page")/${link:2:-1}" ] || echo "$page: ${link:2:-1}"
+    done
+done | expect_none "these links lead nowhere once installed"
+
 echo "-- a sweep"
 quarkshift generate --lattice 4x4x4x8 --beta 6.0 --count 2 --thermalise 10 --spacing 2 --out ensemble
 printf '%s\n' 'gauge: {files: "ensemble/*"}' 'action: {kappas: [0.13, 0.12]}' \

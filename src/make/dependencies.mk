@@ -47,7 +47,7 @@ endif
 
 COMPILING := $(filter-out deps clean dist uninstall format,$(GOALS))
 ifneq ($(COMPILING),)
-NEEDED := $(PACKAGES) $(if $(filter test test-public lint $(BUILD)/tests/%,$(GOALS)),check)
+NEEDED := $(PACKAGES) $(if $(filter test test-ranks test-public lint $(BUILD)/tests/%,$(GOALS)),check)
 MISSING := $(strip \
     $(if $(shell command -v $(firstword $(CC))),,the compiler $(CC);) \
     $(if $(shell command -v $(PKG_CONFIG)),,pkg-config;) \

@@ -27,6 +27,7 @@ install: all
 	    -e 's|@LIBS@|$(strip $(LIBS))|' src/make/quarkshift.pc.in >"$(to_lib)/pkgconfig/quarkshift.pc"
 	@chmod 644 "$(to_lib)/pkgconfig/quarkshift.pc"
 	@for file in $(DOCUMENTS); do install -m 644 $$file "$(to_doc)/$$file" || exit; done
+	@sed -i 's|](\.\./include/|](../../../../include/|' "$(to_doc)"/docs/*.md
 
 uninstall:
 	rm -f "$(to_prefix)/bin/quarkshift" "$(to_prefix)/include/quarkshift.h" \

@@ -1,6 +1,6 @@
 # Formatting and static checks.
 
-.PHONY: lint lint-format lint-tidy lint-shell lint-python format
+.PHONY: lint lint-format lint-folders lint-tidy lint-shell lint-python format
 
 RUFF_VERSION := 0.8.6
 FOLDERS := include lattice src tests docs
@@ -15,13 +15,16 @@ ANALYSER := -Xclang -analyzer-config -Xclang max-nodes=25000
 TIDY = clang-tidy --quiet $1 -- -std=c11 -fopenmp $(INCLUDES) $(CPPFLAGS) $(MPI_CFLAGS) \
     $(ANALYSER) -fno-caret-diagnostics
 
-lint: lint-format lint-shell lint-python lint-tidy
+lint: lint-format lint-folders lint-shell lint-python lint-tidy
 
 format:
 	@clang-format -i $(C_FILES)
 
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
+
+lint-folders:
+	@sh src/make/check-folders.sh lattice src
 
 lint-tidy: $(TIDY_SOURCES:%=tidy/%) $(TIDY_KERNELS:%=tidy-kernels/%)
 

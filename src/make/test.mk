@@ -1,7 +1,7 @@
 # The tests. Each run of a test program is a target, so they run in parallel; it leaves a log and
 # a .result file with its numbers of passed and failed tests.
 
-.PHONY: test test-sanitized test-public test-interop test-neon fuzz fuzzers
+.PHONY: test test-ranks test-sanitized test-public test-interop test-neon fuzz fuzzers
 
 OPEN_MPI_FLAGS := --allow-run-as-root --oversubscribe --bind-to none --mca pml ob1 \
     --mca btl self,vader --mca btl_vader_single_copy_mechanism none --mca mpi_yield_when_idle 1
@@ -53,6 +53,10 @@ endif
 
 test: $(RESULTS)
 	@$(if $(RANK_COUNTS),,echo 'skipped tests/mpi: this build has no MPI')
+	$(SUM_UP)
+
+# A short trial of another MPI.
+test-ranks: $(patsubst %,$(BUILD)/tests/mpi/test_%.on-2.result,threads split_files)
 	$(SUM_UP)
 
 # The kernels keep only the checks of their heap accesses: with all checks they run ten times slower.
