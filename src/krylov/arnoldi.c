@@ -1,18 +1,18 @@
-/* One cycle of flexible GCRO on the seed: z = M^-1 v, and (A + s) z is orthogonalised against
+/* One cycle of flexible GCRO on the leader: z = M^-1 v, and (A + s) z is orthogonalised against
  * [C, V]. With no recycled vectors it is flexible GMRES. */
 #include <math.h>
 
 #include "src/krylov/state.h"
 
 static void fail_column(qs_krylov *krylov, int c) {
-    qs_result(krylov, krylov->seed, c)->status = QS_NOT_FINITE;
+    qs_result(krylov, krylov->leader, c)->status = QS_NOT_FINITE;
     krylov->columns[c].running = false;
 }
 
 static void record_residual(qs_krylov *krylov, int c) {
     qs_column *column = &krylov->columns[c];
-    krylov->systems[krylov->seed].columns[c].r_norm = qs_least_squares_residual(&column->small);
-    column->running = qs_unfinished(krylov, krylov->seed, c);
+    krylov->systems[krylov->leader].columns[c].r_norm = qs_least_squares_residual(&column->small);
+    column->running = qs_unfinished(krylov, krylov->leader, c);
 }
 
 /* r = C coefficients + length v[0]. */
@@ -23,14 +23,14 @@ static void take_residual(qs_krylov *krylov, int c) {
         column->working = false;
         return;
     }
-    column->first_residual = krylov->systems[krylov->seed].columns[c].r_norm;
+    column->first_residual = krylov->systems[krylov->leader].columns[c].r_norm;
     qs_least_squares_start(&column->small, column->rank, column->coefficients, column->length);
     record_residual(krylov, c);
 }
 
 static void take_step(qs_krylov *krylov, int c) {
     qs_column *column = &krylov->columns[c];
-    qs_result(krylov, krylov->seed, c)->iterations++;
+    qs_result(krylov, krylov->leader, c)->iterations++;
     if (!isfinite(column->length)) {
         fail_column(krylov, c);
         return;
@@ -54,7 +54,7 @@ static void extend_basis(qs_krylov *krylov, int step, qs_vector *source) {
     for (int c = 0; c < krylov->space.width; c++)
         if (krylov->columns[c].running)
             (step == 0 ? take_residual : take_step)(krylov, c);
-    if (krylov->waiting_count > 0 || qs_renews(krylov) || qs_any_unfinished(krylov, krylov->seed))
+    if (krylov->waiting_count > 0 || qs_renews(krylov) || qs_any_unfinished(krylov, krylov->leader))
         qs_orthogonalise_end(krylov, step, source);
     qs_timers_switch(krylov->settings.timers, outer);
 }
@@ -65,12 +65,12 @@ static void report(qs_krylov *krylov) {
         return;
     double largest = 0;
     for (int c = 0; c < krylov->space.width; c++) {
-        const qs_progress *progress = &krylov->systems[krylov->seed].columns[c];
+        const qs_progress *progress = &krylov->systems[krylov->leader].columns[c];
         if (progress->b_norm > 0)
             largest = fmax(largest, progress->r_norm / progress->b_norm);
     }
     krylov->interrupted =
-        problem->monitor(problem->context, krylov->seed, krylov->seed_steps, largest) != 0;
+        problem->monitor(problem->context, krylov->leader, krylov->leader_steps, largest) != 0;
 }
 
 static qs_status step_once(qs_krylov *krylov) {
@@ -79,11 +79,11 @@ static qs_status step_once(qs_krylov *krylov) {
     QS_TRY(qs_need_vectors(krylov, &krylov->v[j + 1], 1));
     QS_TRY(qs_need_vectors(krylov, &directions[j], 1));
     if (krylov->problem->precondition)
-        QS_TRY(qs_precondition_seed(krylov, directions[j], krylov->v[j]));
-    QS_TRY(qs_apply_shifted(krylov, krylov->seed, krylov->v[j + 1], directions[j]));
+        QS_TRY(qs_precondition_leader(krylov, directions[j], krylov->v[j]));
+    QS_TRY(qs_apply_shifted(krylov, krylov->leader, krylov->v[j + 1], directions[j]));
     extend_basis(krylov, j + 1, krylov->v[j + 1]);
     krylov->steps++;
-    krylov->seed_steps++;
+    krylov->leader_steps++;
     report(krylov);
     return QS_OK;
 }
@@ -101,9 +101,9 @@ qs_status qs_arnoldi_cycle(qs_krylov *krylov) {
     for (int c = 0; c < krylov->space.width; c++) {
         qs_column *column = &krylov->columns[c];
         column->steps = 0;
-        column->working = column->running = qs_unfinished(krylov, krylov->seed, c);
+        column->working = column->running = qs_unfinished(krylov, krylov->leader, c);
     }
-    extend_basis(krylov, 0, krylov->systems[krylov->seed].r);
+    extend_basis(krylov, 0, krylov->systems[krylov->leader].r);
     while (krylov->steps < krylov->settings.restart && any_running(krylov) && !krylov->interrupted)
         QS_TRY(step_once(krylov));
     return QS_OK;
@@ -112,7 +112,7 @@ qs_status qs_arnoldi_cycle(qs_krylov *krylov) {
 /* x += S y. */
 static void update_iterate(qs_krylov *krylov) {
     const qs_space *space = &krylov->space;
-    qs_system *system = &krylov->systems[krylov->seed];
+    qs_system *system = &krylov->systems[krylov->leader];
     const int count = qs_list_vectors(krylov, krylov->inputs, krylov->recycled.z,
                                       qs_directions(krylov), krylov->steps);
     if (count == 0)
@@ -123,7 +123,7 @@ static void update_iterate(qs_krylov *krylov) {
         if (column->working)
             qs_set_factors(krylov, count, 0, c, column->small.size, column->small.y);
     }
-    space->combine(space->context, count, krylov->inputs, 1, &krylov->problem->x[krylov->seed],
+    space->combine(space->context, count, krylov->inputs, 1, &krylov->problem->x[krylov->leader],
                    krylov->factors, system->x_set, NULL);
     system->x_set = true;
     system->exact = false;
@@ -132,14 +132,14 @@ static void update_iterate(qs_krylov *krylov) {
 /* r = W (g - G y), in the columns that go on. */
 static qs_status update_residual(qs_krylov *krylov) {
     const qs_space *space = &krylov->space;
-    qs_system *system = &krylov->systems[krylov->seed];
-    QS_TRY(qs_own_residual(krylov, krylov->seed));
+    qs_system *system = &krylov->systems[krylov->leader];
+    QS_TRY(qs_own_residual(krylov, krylov->leader));
     const int count =
         qs_list_vectors(krylov, krylov->inputs, krylov->recycled.c, krylov->v, krylov->steps + 1);
     qs_clear_factors(krylov, count, 1);
     for (int c = 0; c < space->width; c++) {
         qs_column *column = &krylov->columns[c];
-        if (!qs_unfinished(krylov, krylov->seed, c))
+        if (!qs_unfinished(krylov, krylov->leader, c))
             continue;
         const int n = column->small.size;
         for (int i = 0; i <= n; i++)
@@ -150,15 +150,15 @@ static qs_status update_residual(qs_krylov *krylov) {
     space->combine(space->context, count, krylov->inputs, 1, &system->r, krylov->factors, false,
                    krylov->norms2);
     for (int c = 0; c < space->width; c++)
-        if (qs_unfinished(krylov, krylov->seed, c))
+        if (qs_unfinished(krylov, krylov->leader, c))
             system->columns[c].r_norm = sqrt(krylov->norms2[c]);
     return QS_OK;
 }
 
-qs_status qs_update_seed(qs_krylov *krylov) {
+qs_status qs_update_leader(qs_krylov *krylov) {
     const qs_phase outer = qs_timers_switch(krylov->settings.timers, QS_PHASE_ORTHOGONALISATION);
     update_iterate(krylov);
-    const bool goes_on = !krylov->interrupted && qs_any_unfinished(krylov, krylov->seed);
+    const bool goes_on = !krylov->interrupted && qs_any_unfinished(krylov, krylov->leader);
     const qs_status status = goes_on ? update_residual(krylov) : QS_OK;
     qs_timers_switch(krylov->settings.timers, outer);
     return status;

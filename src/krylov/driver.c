@@ -1,4 +1,4 @@
-/* Takes each shift in turn as the seed, and decides when it has converged or failed. */
+/* Takes each shift in turn as the leader, and decides when it has converged or failed. */
 #include <math.h>
 
 #include "src/krylov/state.h"
@@ -61,7 +61,7 @@ static qs_status list_waiting(qs_krylov *krylov) {
     krylov->waiting_count = 0;
     if (!krylov->settings.project)
         return QS_OK;
-    for (int l = krylov->seed + 1; l < krylov->problem->shift_count; l++) {
+    for (int l = krylov->leader + 1; l < krylov->problem->shift_count; l++) {
         QS_TRY(take_guess(krylov, l));
         if (qs_any_unfinished(krylov, l))
             krylov->waiting[krylov->waiting_count++] = l;
@@ -71,14 +71,14 @@ static qs_status list_waiting(qs_krylov *krylov) {
 
 static void watch_stagnation(qs_krylov *krylov, const qs_system *before) {
     for (int c = 0; c < krylov->space.width; c++) {
-        qs_progress *progress = &krylov->systems[krylov->seed].columns[c];
-        if (!qs_unfinished(krylov, krylov->seed, c))
+        qs_progress *progress = &krylov->systems[krylov->leader].columns[c];
+        if (!qs_unfinished(krylov, krylov->leader, c))
             continue;
         const double needed = 1 - IDLE_RATE * (krylov->columns[c].steps + 1);
         const bool idle = !(progress->r_norm < needed * before->columns[c].r_norm);
         progress->idle_cycles = idle ? progress->idle_cycles + 1 : 0;
         if (progress->idle_cycles == IDLE_CYCLES)
-            qs_result(krylov, krylov->seed, c)->status = QS_STAGNATED;
+            qs_result(krylov, krylov->leader, c)->status = QS_STAGNATED;
     }
 }
 
@@ -98,7 +98,7 @@ static qs_status share_cycle(qs_krylov *krylov) {
 }
 
 static qs_status run_cycle(qs_krylov *krylov) {
-    qs_system *system = &krylov->systems[krylov->seed];
+    qs_system *system = &krylov->systems[krylov->leader];
     const qs_system before = *system;
     QS_TRY(list_waiting(krylov));
     const qs_status status = qs_arnoldi_cycle(krylov);
@@ -106,7 +106,7 @@ static qs_status run_cycle(qs_krylov *krylov) {
         *system = before; /* x has not moved */
         return status;
     }
-    QS_TRY(qs_update_seed(krylov));
+    QS_TRY(qs_update_leader(krylov));
     if (krylov->interrupted)
         return QS_FAIL(krylov->error, QS_INTERRUPTED, "the monitor stopped the solve");
     watch_stagnation(krylov, &before);
@@ -115,13 +115,13 @@ static qs_status run_cycle(qs_krylov *krylov) {
 
 /* A column whose true residual misses the tolerance goes on from it, as long as that pays. */
 static qs_status verify(qs_krylov *krylov) {
-    qs_system *system = &krylov->systems[krylov->seed];
+    qs_system *system = &krylov->systems[krylov->leader];
     if (!system->exact)
-        QS_TRY(qs_recompute_residual(krylov, krylov->seed));
+        QS_TRY(qs_recompute_residual(krylov, krylov->leader));
     for (int c = 0; c < krylov->space.width; c++) {
         qs_progress *progress = &system->columns[c];
-        qs_krylov_result *result = qs_result(krylov, krylov->seed, c);
-        if (result->status != QS_OK || progress->r_norm <= target(krylov, krylov->seed, c) ||
+        qs_krylov_result *result = qs_result(krylov, krylov->leader, c);
+        if (result->status != QS_OK || progress->r_norm <= target(krylov, krylov->leader, c) ||
             result->iterations >= krylov->problem->max_iterations)
             continue;
         if (progress->r_norm > 0.8 * progress->checked)
@@ -136,18 +136,18 @@ static qs_status verify(qs_krylov *krylov) {
 }
 
 static qs_status lead(qs_krylov *krylov) {
-    krylov->seed_steps = 0;
+    krylov->leader_steps = 0;
     for (int c = 0; c < krylov->space.width; c++)
         krylov->columns[c].operator_norm = 0;
-    QS_TRY(take_guess(krylov, krylov->seed));
+    QS_TRY(take_guess(krylov, krylov->leader));
     do {
-        if (qs_any_unfinished(krylov, krylov->seed))
-            QS_TRY(qs_switch_seed(krylov));
-        while (qs_any_unfinished(krylov, krylov->seed))
+        if (qs_any_unfinished(krylov, krylov->leader))
+            QS_TRY(qs_hand_over_recycled(krylov));
+        while (qs_any_unfinished(krylov, krylov->leader))
             QS_TRY(run_cycle(krylov));
         if (krylov->problem->verify)
             QS_TRY(verify(krylov));
-    } while (qs_any_unfinished(krylov, krylov->seed));
+    } while (qs_any_unfinished(krylov, krylov->leader));
     return QS_OK;
 }
 
@@ -190,10 +190,10 @@ qs_status qs_krylov_solve(qs_krylov *krylov, const qs_krylov_problem *problem,
         return status;
     }
     start_systems(krylov);
-    for (krylov->seed = 0; krylov->seed < problem->shift_count; krylov->seed++) {
+    for (krylov->leader = 0; krylov->leader < problem->shift_count; krylov->leader++) {
         if (status == QS_OK)
             status = lead(krylov);
-        conclude(krylov, krylov->seed, status);
+        conclude(krylov, krylov->leader, status);
     }
     return status;
 }

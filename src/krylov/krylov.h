@@ -24,12 +24,12 @@ typedef struct qs_krylov_problem {
     qs_status (*precondition)(void *context, int shift, qs_vector *out, const qs_vector *in);
     /* It is one linear map for all steps and shifts, and then takes input of any norm. */
     bool fixed_preconditioner;
-    /* After each step: the seed, its steps so far and its largest relative residual. Nonzero stops
-     * the solve. May be NULL. */
+    /* After each step: the leader, its steps so far and its largest relative residual. Nonzero
+     * stops the solve. May be NULL. */
     int (*monitor)(void *context, int shift, int64_t steps, double residual);
 
     int shift_count;
-    const double complex *shifts; /* seeds are taken in this order */
+    const double complex *shifts; /* leaders are taken in this order */
     qs_vector *const *b;          /* [shift]; entries may be the same vector; left unchanged */
     qs_vector *const *x;          /* [shift] */
     bool guess;                   /* x holds initial guesses; else it is overwritten */

@@ -109,7 +109,7 @@ static void subtract(qs_krylov *krylov, int step, qs_vector *source, double *nor
 static void take_known_norm(qs_krylov *krylov) {
     for (int c = 0; c < krylov->space.width; c++) {
         qs_column *column = &krylov->columns[c];
-        column->length = krylov->systems[krylov->seed].columns[c].r_norm;
+        column->length = krylov->systems[krylov->leader].columns[c].r_norm;
         column->scale = column->running ? 1 / column->length : 0;
     }
 }

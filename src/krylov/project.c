@@ -1,5 +1,5 @@
-/* Every waiting shift minimises its residual over the seed's search space. With d its distance
- * from the seed, (A + s + d) S = W G + d S, so
+/* Every waiting shift minimises its residual over the leader's search space. With d its distance
+ * from the leader, (A + s + d) S = W G + d S, so
  *
  *     (G^+ G + d G^+ W^+ S + conj(d) S^+ W G + |d|^2 S^+ S) y = G^+ W^+ r + conj(d) S^+ r,
  *     x += S y,    r -= W G y + d S y.
@@ -22,7 +22,7 @@ static double complex *update_of(const qs_krylov *krylov, int waiting, int c) {
 
 static double complex distance(const qs_krylov *krylov, int waiting) {
     const double complex *shifts = krylov->problem->shifts;
-    return shifts[krylov->waiting[waiting]] - shifts[krylov->seed];
+    return shifts[krylov->waiting[waiting]] - shifts[krylov->leader];
 }
 
 /* The first `count` entries of G^+ x. */

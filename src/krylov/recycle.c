@@ -81,8 +81,8 @@ static selection select_ritz_vectors(const qs_krylov *krylov, int c) {
     const double complex *record = schur_record(krylov, c), *schur = record + 1;
     const qs_status status = (qs_status)creal(record[0]);
     if (status != QS_OK) {
-        if (qs_unfinished(krylov, krylov->seed, c))
-            qs_result(krylov, krylov->seed, c)->status = status;
+        if (qs_unfinished(krylov, krylov->leader, c))
+            qs_result(krylov, krylov->leader, c)->status = status;
         return keep_all(krylov, c);
     }
     const selection chosen = {schur_count(krylov, c), n + 1, n, column->work,

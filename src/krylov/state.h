@@ -1,6 +1,7 @@
 /* What the steps of the solver share.
  *
- * A cycle on the seed s builds the search space S = [Z_U, Z] and an orthonormal basis W = [C, V]
+ * One shift at a time leads: the cycles run on its system, while the others wait.
+ * A cycle on the leader s builds the search space S = [Z_U, Z] and an orthonormal basis W = [C, V]
  * of its image, with
  *
  *     (A + s) S = W G,    G = | 1  B |
@@ -25,7 +26,7 @@ typedef struct qs_column {
     qs_least_squares small;
     double first_residual; /* of this cycle */
     double direction_norm; /* |z| of a recent step: the unit in which Z_U is weighed */
-    double operator_norm;  /* the largest |(A + s) z| under this seed */
+    double operator_norm;  /* the largest |(A + s) z| under this leader */
 
     /* The vector being orthogonalised is W coefficients + length * (its remainder). */
     double complex *coefficients, *correction;
@@ -92,8 +93,8 @@ struct qs_krylov {
     const qs_krylov_problem *problem;
     qs_krylov_result *results;
     qs_error *error;
-    int seed;
-    int64_t seed_steps;
+    int leader;
+    int64_t leader_steps;
     bool interrupted;
 };
 
@@ -147,7 +148,7 @@ int qs_list_vectors(const qs_krylov *krylov, qs_vector **list, qs_vector *const 
 /* Z, which is V when there is no preconditioner. */
 qs_vector **qs_directions(const qs_krylov *krylov);
 qs_status qs_apply_shifted(qs_krylov *krylov, int shift, qs_vector *out, qs_vector *in);
-qs_status qs_precondition_seed(qs_krylov *krylov, qs_vector *out, qs_vector *in);
+qs_status qs_precondition_leader(qs_krylov *krylov, qs_vector *out, qs_vector *in);
 void qs_clear_factors(qs_krylov *krylov, int inputs, int outputs);
 /* Enters a column's coefficients, in its own numbering, as the factors of one output. */
 void qs_set_factors(qs_krylov *krylov, int inputs, int output, int column, int count,
@@ -169,7 +170,7 @@ void qs_orthogonalise_end(qs_krylov *krylov, int step, qs_vector *source);
 
 /* arnoldi.c */
 qs_status qs_arnoldi_cycle(qs_krylov *krylov);
-qs_status qs_update_seed(qs_krylov *krylov);
+qs_status qs_update_leader(qs_krylov *krylov);
 
 /* gram.c */
 void qs_gram_measure(qs_krylov *krylov);
@@ -191,7 +192,7 @@ qs_status qs_renew_recycled(qs_krylov *krylov);
 /* Restores C^+ C = 1, dropping dependent vectors and those with |c|^2 <= floor. */
 void qs_orthonormalise_recycled(qs_krylov *krylov, double floor);
 
-/* seed.c */
-qs_status qs_switch_seed(qs_krylov *krylov);
+/* handover.c */
+qs_status qs_hand_over_recycled(qs_krylov *krylov);
 
 #endif

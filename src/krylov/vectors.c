@@ -32,9 +32,9 @@ qs_status qs_apply_shifted(qs_krylov *krylov, int shift, qs_vector *out, qs_vect
     return status == QS_OK ? QS_OK : QS_FAIL(krylov->error, status, "the operator failed");
 }
 
-qs_status qs_precondition_seed(qs_krylov *krylov, qs_vector *out, qs_vector *in) {
+qs_status qs_precondition_leader(qs_krylov *krylov, qs_vector *out, qs_vector *in) {
     const qs_krylov_problem *problem = krylov->problem;
-    const qs_status status = problem->precondition(problem->context, krylov->seed, out, in);
+    const qs_status status = problem->precondition(problem->context, krylov->leader, out, in);
     return status == QS_OK ? QS_OK : QS_FAIL(krylov->error, status, "the preconditioner failed");
 }
 

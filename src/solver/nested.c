@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "lattice/core/status.h"
-#include "src/krylov/kept.h"
+#include "src/krylov/corrections.h"
 #include "src/precond/field_space.h"
 #include "src/solver/corrector.h"
 
@@ -21,7 +21,7 @@ struct qs_nested {
     qs_batch *batch;
     qs_plan *plan, built_for;
     qs_corrector *corrector;
-    qs_kept kept;
+    qs_corrections kept;
 };
 
 /* One mass on its way to the tolerance. x is NULL while it is zero. */

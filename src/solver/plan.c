@@ -7,7 +7,7 @@
 #include "lattice/core/status.h"
 #include "lattice/dirac/field.h"
 #include "src/krylov/blas.h"
-#include "src/krylov/kept.h"
+#include "src/krylov/corrections.h"
 #include "src/precond/blocks.h"
 #include "src/solver/footprint.h"
 #include "src/solver/forecast.h"

@@ -1,4 +1,4 @@
-/* Hands the recycle space to a new seed. Under the same operator that takes no product,
+/* Hands the recycle space to a new leader. Under the same operator that takes no product,
  * (A + s') Z_U = C + (s' - s) Z_U; under another, C is made anew if the space is worth it. */
 #include <math.h>
 
@@ -26,7 +26,7 @@ static qs_status stretch(qs_krylov *krylov, qs_vector *source, qs_vector *direct
                          double *after) {
     const qs_space *space = &krylov->space;
     qs_vector *const pair[] = {source, krylov->v[0]};
-    QS_TRY(qs_apply_shifted(krylov, krylov->seed, pair[1], direction));
+    QS_TRY(qs_apply_shifted(krylov, krylov->leader, pair[1], direction));
     space->dots(space->context, 2, pair, 2, pair, krylov->products);
     for (int c = 0; c < space->width; c++) {
         before[c] = creal(krylov->products[qs_entry(krylov, 2, 0, 0, c)]);
@@ -40,7 +40,7 @@ static bool mostly_within(const qs_krylov *krylov, const double *a, double facto
                           const double *b) {
     int votes = 0;
     for (int c = 0; c < krylov->space.width; c++)
-        if (krylov->columns[c].rank > 0 && qs_unfinished(krylov, krylov->seed, c))
+        if (krylov->columns[c].rank > 0 && qs_unfinished(krylov, krylov->leader, c))
             votes += a[c] <= factor * factor * b[c] ? 1 : -1;
     return votes > 0;
 }
@@ -56,11 +56,11 @@ static qs_status test_space(qs_krylov *krylov, double complex d, bool *helps) {
     if (!*helps)
         return QS_OK;
 
-    qs_vector *r = krylov->systems[krylov->seed].r, *direction = r;
+    qs_vector *r = krylov->systems[krylov->leader].r, *direction = r;
     if (recycled->has_u) {
         QS_TRY(qs_need_vectors(krylov, krylov->z, 1));
         direction = krylov->z[0];
-        QS_TRY(qs_precondition_seed(krylov, direction, r));
+        QS_TRY(qs_precondition_leader(krylov, direction, r));
     }
     double residual[QS_MAX_WIDTH] = {0}, typical[QS_MAX_WIDTH] = {0};
     QS_TRY(stretch(krylov, r, direction, residual, typical));
@@ -74,8 +74,8 @@ static qs_status remake_images(qs_krylov *krylov) {
     qs_recycle_space *recycled = &krylov->recycled;
     for (int i = 0; i < recycled->count; i++) {
         if (recycled->has_u)
-            QS_TRY(qs_precondition_seed(krylov, recycled->z[i], recycled->u[i]));
-        QS_TRY(qs_apply_shifted(krylov, krylov->seed, recycled->c[i], recycled->z[i]));
+            QS_TRY(qs_precondition_leader(krylov, recycled->z[i], recycled->u[i]));
+        QS_TRY(qs_apply_shifted(krylov, krylov->leader, recycled->c[i], recycled->z[i]));
     }
     const qs_phase outer = qs_timers_switch(krylov->settings.timers, QS_PHASE_PROJECTION);
     qs_orthonormalise_recycled(krylov, 0);
@@ -100,10 +100,10 @@ static qs_status carry_space(qs_krylov *krylov, double complex d) {
     return QS_OK;
 }
 
-qs_status qs_switch_seed(qs_krylov *krylov) {
+qs_status qs_hand_over_recycled(qs_krylov *krylov) {
     qs_recycle_space *recycled = &krylov->recycled;
     const qs_krylov_problem *problem = krylov->problem;
-    const double complex shift = problem->shifts[krylov->seed];
+    const double complex shift = problem->shifts[krylov->leader];
     const bool has_u = problem->precondition && problem->fixed_preconditioner;
     if (has_u && !recycled->has_u)
         qs_krylov_forget(krylov);
