@@ -1,8 +1,8 @@
 /* quarkshift: shifted GMRES solvers, and Wilson-type quark propagators for many masses.
  *
  * Complex numbers are pairs of doubles (re, im). Directions come in the order x, y, z, t.
- * The library has no global state, prints nothing and never exits. A handle serves one thread at
- * a time; separate handles work at once. Every destroy function accepts NULL. */
+ * The library prints nothing and never exits. A handle serves one thread at a time; separate
+ * handles work at once, with any BLAS. Every destroy function accepts NULL. */
 #ifndef QUARKSHIFT_H
 #define QUARKSHIFT_H
 
