@@ -69,7 +69,7 @@ qs_processes qs_processes_join(qs_sum_callback sum, void *user) {
 
 /* Adding zeros is exact, in any order. */
 void qs_processes_broadcast(const qs_processes *processes, double *values, int64_t count) {
-    if (!processes->has_root)
+    if (!processes->sum || !processes->has_root)
         return;
     if (!processes->is_root)
         memset(values, 0, (size_t)count * sizeof *values);
