@@ -1,4 +1,5 @@
 /* Ranks that differ in their BLAS kernels and their threads, as on a cluster of mixed nodes. */
+#include <lapacke.h>
 #include <math.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -23,6 +24,20 @@ __attribute__((constructor)) static void become_unlike(int argc, char **argv) {
     execv("/proc/self/exe", argv);
 }
 
+/* Other kernels change the Schur vectors' phases only now and then. This does so every time. */
+lapack_int LAPACKE_zgees(int matrix_layout, char jobvs, char sort, LAPACK_Z_SELECT1 select,
+                         lapack_int n, lapack_complex_double *a, lapack_int lda, lapack_int *sdim,
+                         lapack_complex_double *w, lapack_complex_double *vs, lapack_int ldvs) {
+    enum { WORK = 1024 };
+    lapack_complex_double work[WORK];
+    double real_work[WORK];
+    const lapack_int info = LAPACKE_zgees_work(matrix_layout, jobvs, sort, select, n, a, lda, sdim,
+                                               w, vs, ldvs, work, WORK, real_work, NULL);
+    for (int i = 0; qs_comm_rank(test_world()) % 2 && i < n * ldvs; i++)
+        vs[i] = -vs[i];
+    return info;
+}
+
 static void assert_same_on_all_ranks(double value) {
     double roots = value;
     qs_comm_broadcast(test_world(), &roots, sizeof roots, 0);
@@ -31,8 +46,10 @@ static void assert_same_on_all_ranks(double value) {
 
 START_TEST(lattice_solvers_converge) {
     static const solver_settings cases[] = {
-        {QS_METHOD_SRGMRES, QS_PRECONDITIONER_NONE, .restart = 12, .recycle = 4},
-        {QS_METHOD_RGMRES, QS_PRECONDITIONER_EVEN_ODD, .restart = 8, .recycle = 4},
+        {QS_METHOD_SRGMRES, QS_PRECONDITIONER_NONE, .restart = 12, .recycle = 4,
+         .max_iterations = 150},
+        {QS_METHOD_RGMRES, QS_PRECONDITIONER_EVEN_ODD, .restart = 8, .recycle = 4,
+         .max_iterations = 80},
         {QS_METHOD_SGMRES, QS_PRECONDITIONER_POLYNOMIAL, .restart = 0},
         {QS_METHOD_SRGMRES, QS_PRECONDITIONER_MULTIGRID, .restart = 0}};
     static const double masses[] = {0.2, 0.1, -0.05};
@@ -62,10 +79,16 @@ static double complex entry(int row) {
     return (global < 4 ? 0.01 * (global + 1) : 1 + 0.6 * sin(global)) * cexp(0.5 * I * cos(global));
 }
 
+/* That diagonal, and a term of rank one that joins the ranks. */
 static qs_status apply(void *user, const double *in, double *out) {
     (void)user;
+    double complex total = 0;
     for (int row = 0; row < ROWS; row++)
-        ((double complex *)out)[row] = entry(row) * ((const double complex *)in)[row];
+        total += ((const double complex *)in)[row] / (row + 1);
+    qs_comm_sum(test_world(), (double *)&total, 2);
+    for (int row = 0; row < ROWS; row++)
+        ((double complex *)out)[row] =
+            0.01 * total + entry(row) * ((const double complex *)in)[row];
     return QS_OK;
 }
 
@@ -91,7 +114,7 @@ static void sum_in_own_order(void *user, double *values, int count) {
 }
 
 START_TEST(general_level_needs_only_a_sum) {
-    static double complex b[ROWS], x[SHIFTS][ROWS];
+    static double complex b[ROWS], image[ROWS], x[SHIFTS][ROWS];
     const double complex shifts[SHIFTS] = {0, 0.001, CMPLX(0.01, 0.01)};
     for (int row = 0; row < ROWS; row++)
         b[row] = 1;
@@ -108,8 +131,9 @@ START_TEST(general_level_needs_only_a_sum) {
     for (int l = 0; l < SHIFTS; l++) {
         assert_same_on_all_ranks(qs_shifted_residual(solver, l));
         ck_assert_int_lt(qs_shifted_iterations(solver, l), 120);
+        apply(NULL, (double *)x[l], (double *)image);
         for (int row = 0; row < ROWS; row++)
-            ck_assert_double_lt(cabs((entry(row) + shifts[l]) * x[l][row] - 1), 1e-8);
+            ck_assert_double_lt(cabs(image[row] + shifts[l] * x[l][row] - 1), 1e-8);
     }
     qs_shifted_destroy(solver);
     qs_options_destroy(options);
