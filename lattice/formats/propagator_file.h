@@ -2,15 +2,16 @@
 #ifndef QS_FORMATS_PROPAGATOR_FILE_H
 #define QS_FORMATS_PROPAGATOR_FILE_H
 
-#include "lattice/core/geometry.h"
-#include "lattice/core/su3.h"
+#include "lattice/dirac/action.h"
 
 /* What the file says about how the propagator was made. */
 typedef struct qs_propagator_label {
-    double mass, csw;
-    double complex boundary[4];
+    qs_action action;
+    qs_quark quark;
+    bool open_time;
     const char *source_type; /* the run file's word: "point", "wall", ... */
     int source_position[4];
+    qs_link_smearing source_links;
     double residual;        /* the true one reached */
     const char *gauge_file; /* these two may be NULL */
     const char *gauge_checksum;

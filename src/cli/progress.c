@@ -64,10 +64,12 @@ static void show_progress(void *user, const qs_progress *progress) {
         return;
     display->last_shown = now;
     const qs_settings *settings = display->settings;
-    char left[DURATION_BYTES], text[256];
-    snprintf(text, sizeof text, "%3.0f%%, %s left; %d/%d, kappa %g at %.0e", 100 * share,
+    char left[DURATION_BYTES], text[256], twisted[32] = "";
+    if (qs_has_twisted_quarks(settings))
+        snprintf(twisted, sizeof twisted, ", mu %g", settings->quarks[progress->mass].twisted_mass);
+    snprintf(text, sizeof text, "%3.0f%%, %s left; %d/%d, kappa %g%s at %.0e", 100 * share,
              share > 0 ? duration(display->left, left) : "?", progress->configuration + 1,
-             settings->gauge.count, settings->action.kappas[progress->mass], progress->residual);
+             settings->gauge.count, settings->kappas[progress->mass], twisted, progress->residual);
     if (display->terminal)
         draw_bar(display, share, text);
     else

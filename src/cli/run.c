@@ -9,6 +9,7 @@
 
 #include "src/cli/cli.h"
 #include "src/cli/progress.h"
+#include "src/measure/contractions.h"
 
 enum { GRACE_SECONDS = 5 };
 
@@ -66,7 +67,7 @@ static const char *plural(int count, const char *ending) {
 static void print_outline(FILE *stream, const qs_settings *settings, const qs_survey *survey) {
     const int *global = survey->geometry.global, *grid = survey->geometry.grid;
     const qs_budget *budget = &survey->budget;
-    const int files = settings->gauge.count, masses = settings->action.count;
+    const int files = settings->gauge.count, masses = settings->quark_count;
     const int groups = settings->parallel.groups, threads = omp_get_max_threads();
     char plan[256];
     qs_plan_describe(&budget->plan, plan, sizeof plan);
@@ -88,21 +89,26 @@ static void print_outline(FILE *stream, const qs_settings *settings, const qs_su
     if (budget->spill_bytes)
         fprintf(stream, "scratch: up to %.0f MiB a rank of waiting columns, in the output folder\n",
                 mebibytes(budget->spill_bytes));
+    if (qs_has_twisted_quarks(settings))
+        fputs("note:    " QS_TWISTED_CAVEAT "\n", stream);
     cli_print_line(stream, "output:  %s, with %d result%s to resume from",
                    settings->output.directory, survey->reusable, plural(survey->reusable, "s"));
 }
 
 static void print_table(const qs_settings *settings, const qs_mass_total *totals) {
-    printf("%10s %11s %10s %10s %12s %10s\n", "kappa", "mass", "converged", "residual",
-           "iterations", "seconds");
-    for (int i = 0; i < settings->action.count; i++) {
+    const bool twisted = qs_has_twisted_quarks(settings);
+    printf("%10s %11s%s %10s %10s %12s %10s\n", "kappa", "mass", twisted ? " twisted_mass" : "",
+           "converged", "residual", "iterations", "seconds");
+    for (int i = 0; i < settings->quark_count; i++) {
         const qs_mass_total *total = &totals[i];
-        char converged[32], residual[32] = "-";
+        char converged[32], residual[32] = "-", mu[32] = "";
+        if (twisted)
+            snprintf(mu, sizeof mu, " %12.6g", settings->quarks[i].twisted_mass);
         snprintf(converged, sizeof converged, "%d/%d", total->converged, settings->gauge.count);
         if (total->converged + total->failed > 0)
             snprintf(residual, sizeof residual, "%.1e", total->residual);
-        printf("%10.7g %11.6f %10s %10s %12.0f %10.2f%s\n", settings->action.kappas[i],
-               settings->action.masses[i], converged, residual, total->iterations, total->seconds,
+        printf("%10.7g %11.6f%s %10s %10s %12.0f %10.2f%s\n", settings->kappas[i],
+               settings->quarks[i].mass, mu, converged, residual, total->iterations, total->seconds,
                total->failed ? "  FAILED" : "");
     }
     fflush(stdout);

@@ -7,6 +7,7 @@
 
 #include "lattice/core/geometry.h"
 #include "lattice/core/su3.h"
+#include "lattice/dirac/action.h"
 #include "src/measure/momenta.h"
 
 /* Channel n < 16 has qs_gamma_product(n) at both ends. */
@@ -34,7 +35,16 @@ void qs_contract_mesons(qs_contractor *contractor, const int source_position[4],
                         const qs_spinor *quark, const qs_spinor *antiquark,
                         double complex *correlators);
 
-/* correlator[momentum][t], of positive parity. */
+/* A twisted nucleon needs both signs of mu, and its parity projector turns with the twist. */
+static inline bool qs_has_nucleon(qs_quark quark) {
+    return quark.twisted_mass == 0;
+}
+
+#define QS_TWISTED_CAVEAT                                                                          \
+    "the nucleon is left out (NaN) for twisted quarks, as its formula does not hold for them; "    \
+    "their mesons are named in the twisted basis"
+
+/* correlator[momentum][t], of positive parity. boundary[3] is 0 if no quark crosses that edge. */
 void qs_contract_nucleon(qs_contractor *contractor, const int source_position[4],
                          const double complex boundary[4], const qs_spinor *quark,
                          double complex *correlator);

@@ -73,14 +73,15 @@ QS_CLONED static void contract_batch(const qs_spinor *sites, int64_t volume,
 }
 
 /* Three quarks pick up the boundary phase cubed round the lattice. In space that shifts the
- * momenta by 3 arg(phase) / L; in time it matters for the slices before the source. */
+ * momenta by 3 arg(phase) / L; in time it matters for the slices before the source, unless
+ * nothing goes round. */
 static void undo_boundary(qs_contractor *contractor, const int source[4],
                           const double complex boundary[4]) {
     const qs_geometry *g = &contractor->geometry;
     double shift[3];
     for (int mu = 0; mu < 3; mu++) /* adding zero makes arg(-1 - 0i) pi, not -pi */
         shift[mu] = 3 * atan2(cimag(boundary[mu]) + 0.0, creal(boundary[mu])) / g->global[mu];
-    const double complex wrapped = boundary[3] * boundary[3] * boundary[3];
+    const double complex wrapped = boundary[3] == 0 ? 1 : boundary[3] * boundary[3] * boundary[3];
 #pragma omp parallel for
     for (int64_t site = 0; site < g->volume; site++) {
         int x[4];

@@ -3,13 +3,14 @@
 #ifndef QS_MEASURE_SMEARING_H
 #define QS_MEASURE_SMEARING_H
 
-#include "lattice/gauge/gauge.h"
+#include "lattice/gauge/link_smearing.h"
 
 #define QS_MAX_SMEARING_STEPS 10000
 
 typedef struct qs_smearing {
     int steps; /* 0 leaves a field as it is */
     double alpha;
+    qs_link_smearing links; /* how the caller is to smear the field that it passes */
 } qs_smearing;
 
 qs_status qs_smearing_check(const qs_smearing *smearing, qs_error *error);

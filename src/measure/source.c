@@ -68,6 +68,28 @@ static double complex profile(const qs_source *source, const int extents[4], con
     }
 }
 
+static qs_status check_end_slices(const char *path, const qs_geometry *g, const qs_spinor *field,
+                                  qs_error *error) {
+    const int64_t reals = 24 * (g->volume / g->local[3]);
+    for (int local = 0; local < g->local[3]; local++) {
+        const int t = g->origin[3] + local;
+        const double *parts = (const double *)field + local * reals;
+        for (int64_t k = 0; (t == 0 || t == g->global[3] - 1) && k < reals; k++)
+            if (parts[k] != 0)
+                return QS_FAIL(error, QS_BAD_INPUT,
+                               "source file %s is not zero on t = %d, an end slice of a field with "
+                               "open time boundaries; quarks live on t = 1 to %d",
+                               path, t, g->global[3] - 2);
+    }
+    return QS_OK;
+}
+
+static qs_status read_file(const char *path, const qs_gauge *gauge, int column, qs_spinor *field,
+                           qs_error *error) {
+    QS_TRY(qs_source_file_read(path, &gauge->geometry, column, field, error));
+    return gauge->open_time ? check_end_slices(path, &gauge->geometry, field, error) : QS_OK;
+}
+
 qs_status qs_source_fill(const qs_source *source, const qs_gauge *gauge,
                          const double complex boundary[4], int column, qs_spinor *field,
                          qs_error *error) {
@@ -76,8 +98,7 @@ qs_status qs_source_fill(const qs_source *source, const qs_gauge *gauge,
     if (column < 0 || column >= QS_COLUMNS)
         return QS_FAIL(error, QS_BAD_INPUT, "a source has no column %d", column);
     if (source->type == QS_SOURCE_FILE)
-        return qs_comm_agree(g->comm, qs_source_file_read(source->path, g, column, field, error),
-                             error);
+        return qs_comm_agree(g->comm, read_file(source->path, gauge, column, field, error), error);
     const int64_t slice = g->volume / g->local[3];
     const int64_t first = (source->position[3] - g->origin[3]) * slice;
 #pragma omp parallel for

@@ -41,7 +41,8 @@ qs_status qs_source_check(const qs_source *source, const int extents[4], qs_erro
 /* True if correlators from it mean something only in a fixed gauge: gaussian, wall, momentum. */
 bool qs_source_is_gauge_dependent(const qs_source *source);
 
-/* Writes one column, on all of this rank's sites. Collective. */
+/* Writes one column, on all of this rank's sites. `gauge` has the links that the source's smearing
+ * asks for. Collective. */
 qs_status qs_source_fill(const qs_source *source, const qs_gauge *gauge,
                          const double complex boundary[4], int column, qs_spinor *field,
                          qs_error *error);

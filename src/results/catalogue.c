@@ -56,8 +56,8 @@ static int whole_or_zero(const cJSON *item) {
 }
 
 static qs_smearing smearing_of(const cJSON *object, const char *steps, const char *alpha) {
-    return (qs_smearing){whole_or_zero(cJSON_GetObjectItem(object, steps)),
-                         real_or_zero(cJSON_GetObjectItem(object, alpha))};
+    return (qs_smearing){.steps = whole_or_zero(cJSON_GetObjectItem(object, steps)),
+                         .alpha = real_or_zero(cJSON_GetObjectItem(object, alpha))};
 }
 
 static qs_source source_of(const cJSON *item) {

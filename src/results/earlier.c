@@ -51,6 +51,9 @@ static qs_earlier_kind judge(const qs_output *output, int index, bool force, con
         return QS_EARLIER_REDO;
     if (qs_noise_judge(identity, entry) == QS_NOISE_BIASED)
         return biased(earlier);
+    for (int i = 0; i < output->settings->quark_count; i++) /* release 0.1.0 had none */
+        qs_entry_set_number(cJSON_GetArrayItem(qs_entry_list(entry, "masses"), i), "twisted_mass",
+                            output->settings->quarks[i].twisted_mass);
     qs_result_name(output->names.stems[index], name);
     return qs_entry_set(entry, "file", cJSON_CreateString(output->settings->gauge.files[index])) &&
                    qs_entry_set(entry, "result", cJSON_CreateString(name)) &&
@@ -110,6 +113,9 @@ void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record) {
         entry && strcmp(qs_entry_text(entry, "gauge_fingerprint"), record->fingerprint) != 0;
     if (!earlier->other_data) {
         compare_noise(earlier, record->noise);
+        if (earlier->kind == QS_EARLIER_REUSABLE) /* release 0.1.0 did not record it */
+            qs_entry_set_text(earlier->entry, "time_boundary",
+                              qs_time_boundary_name(record->gauge.time_boundary));
         return;
     }
     const char *made_from = qs_entry_text(entry, "gauge_path");

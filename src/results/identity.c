@@ -91,7 +91,41 @@ static bool list_differs(const cJSON *ours, const cJSON *theirs, char key[QS_KEY
     return false;
 }
 
-bool qs_identity_differs(const cJSON *ours, const cJSON *theirs, char key[QS_KEY_BYTES]) {
+#define PLAIN_LINKS "{\"type\": \"plain\"}"
+
+/* Takes over `value`. */
+static void imply(cJSON *section, const char *key, cJSON *value) {
+    if (!cJSON_IsObject(section) || cJSON_HasObjectItem(section, key) ||
+        !cJSON_AddItemToObject(section, key, value))
+        cJSON_Delete(value);
+}
+
+/* A copy with the keys that release 0.1.0 lacked, at the values that it computed with. */
+static cJSON *completed(const cJSON *identity) {
+    static const double zeros[QS_MAX_SHIFTS];
+    static const char *const implied[][3] = {{"action", "links", PLAIN_LINKS},
+                                             {"action", "clover_links", "\"smeared\""},
+                                             {"action", "clover", "\"linear\""},
+                                             {"action", "xi0", "1"},
+                                             {"action", "nu", "1"},
+                                             {"action", "cf", "1"},
+                                             {"measure", "sink", "{\"links\": " PLAIN_LINKS "}"}};
+    cJSON *copy = cJSON_Duplicate(identity, true), *source;
+    for (size_t i = 0; i < sizeof implied / sizeof *implied; i++)
+        imply(cJSON_GetObjectItem(copy, implied[i][0]), implied[i][1], cJSON_Parse(implied[i][2]));
+    cJSON *action = cJSON_GetObjectItem(copy, "action");
+    const int quarks = cJSON_GetArraySize(cJSON_GetObjectItem(action, "kappas"));
+    imply(action, "twisted_masses",
+          quarks <= QS_MAX_SHIFTS ? cJSON_CreateDoubleArray(zeros, quarks) : NULL);
+    imply(action, "csw_t", cJSON_Duplicate(cJSON_GetObjectItem(action, "csw"), false));
+    cJSON_ArrayForEach(source, cJSON_GetObjectItem(copy, "source")) {
+        if (cJSON_HasObjectItem(source, "steps"))
+            imply(source, "links", cJSON_Parse(PLAIN_LINKS));
+    }
+    return copy;
+}
+
+static bool any_section_differs(const cJSON *ours, const cJSON *theirs, char key[QS_KEY_BYTES]) {
     for (const cJSON *section = ours->child; section; section = section->next) {
         const cJSON *other = cJSON_GetObjectItem(theirs, section->string);
         if (cJSON_IsArray(section) ? list_differs(section, other, key)
@@ -99,6 +133,15 @@ bool qs_identity_differs(const cJSON *ours, const cJSON *theirs, char key[QS_KEY
             return true;
     }
     return false;
+}
+
+bool qs_identity_differs(const cJSON *ours, const cJSON *theirs, char key[QS_KEY_BYTES]) {
+    cJSON *first = completed(ours), *second = completed(theirs);
+    snprintf(key, QS_KEY_BYTES, "settings");
+    const bool differs = !first || any_section_differs(first, second, key);
+    cJSON_Delete(first);
+    cJSON_Delete(second);
+    return differs;
 }
 
 bool qs_identity_same_solver(const cJSON *ours, const cJSON *theirs) {

@@ -8,13 +8,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/measure/contractions.h"
+
 bool qs_record_init(qs_record *record, const qs_output *output, int configuration) {
     const qs_settings *settings = output->settings;
     *record = (qs_record){.configuration = configuration,
                           .file = settings->gauge.files[configuration],
                           .stem = output->names.stems[configuration],
                           .warnings = cJSON_CreateArray(),
-                          .masses = calloc((size_t)settings->action.count, sizeof(qs_mass_record))};
+                          .masses = calloc((size_t)settings->quark_count, sizeof(qs_mass_record))};
     return record->warnings && record->masses;
 }
 
@@ -66,8 +68,12 @@ static bool add_mass(cJSON *list, const qs_settings *settings, int index,
                      const qs_mass_record *mass) {
     cJSON *item = cJSON_CreateObject();
     return cJSON_AddItemToArray(list, item) &&
-           qs_entry_set_number(item, "mass", settings->action.masses[index]) &&
-           qs_entry_set_number(item, "kappa", settings->action.kappas[index]) &&
+           qs_entry_set_number(item, "mass", settings->quarks[index].mass) &&
+           qs_entry_set_number(item, "kappa", settings->kappas[index]) &&
+           qs_entry_set_number(item, "twisted_mass", settings->quarks[index].twisted_mass) &&
+           (qs_has_nucleon(settings->quarks[index]) ||
+            qs_entry_set(item, "left_out",
+                         cJSON_CreateStringArray((const char *[]){"nucleon"}, 1))) &&
            qs_entry_set_text(item, "status", status_word(mass->status)) &&
            qs_entry_set_number(item, "residual", mass->residual) &&
            qs_entry_set_number(item, "iterations", (double)mass->iterations) &&
@@ -82,16 +88,15 @@ static bool add_failed_masses(cJSON *entry, const qs_record *record, const qs_se
     char message[sizeof record->failure.message];
     size_t used = 0;
     qs_status first = QS_OK;
-    for (int i = 0; i < settings->action.count && used < sizeof message; i++) {
+    for (int i = 0; i < settings->quark_count && used < sizeof message; i++) {
         const qs_mass_record *mass = &record->masses[i];
         if (mass->status == QS_OK)
             continue;
         first = used ? first : mass->status;
-        used +=
-            (size_t)snprintf(message + used, sizeof message - used,
-                             "%smass %g (kappa %g) failed: %s at residual %.1e", used ? "; " : "",
-                             settings->action.masses[i], settings->action.kappas[i],
-                             status_word(mass->status), mass->residual);
+        used += (size_t)snprintf(message + used, sizeof message - used,
+                                 "%s%s (kappa %g) failed: %s at residual %.1e", used ? "; " : "",
+                                 qs_name_quark(settings->quarks[i]).text, settings->kappas[i],
+                                 status_word(mass->status), mass->residual);
     }
     return !used || (qs_entry_set_text(entry, "status", status_word(first)) &&
                      qs_entry_set_text(entry, "message", message));
@@ -100,7 +105,7 @@ static bool add_failed_masses(cJSON *entry, const qs_record *record, const qs_se
 static bool add_result(cJSON *entry, const qs_record *record, const qs_settings *settings) {
     if (record->failure.status != QS_OK)
         return qs_entry_set_text(entry, "message", record->failure.message);
-    for (int i = 0; i < settings->action.count; i++)
+    for (int i = 0; i < settings->quark_count; i++)
         if (!add_mass(cJSON_GetObjectItem(entry, "masses"), settings, i, &record->masses[i]))
             return false;
     char name[QS_NAME_BYTES];
@@ -114,6 +119,7 @@ static bool add_gauge(cJSON *entry, const qs_record *record) {
     const qs_gauge_info *gauge = &record->gauge;
     return qs_entry_set_number(entry, "plaquette", gauge->plaquette) &&
            qs_entry_set(entry, "lattice", cJSON_CreateIntArray(gauge->extents, 4)) &&
+           qs_entry_set_text(entry, "time_boundary", qs_time_boundary_name(gauge->time_boundary)) &&
            qs_entry_set_text(entry, "gauge_path", record->real_path) &&
            qs_entry_set_text(entry, "gauge_format", qs_gauge_format_name(gauge->format)) &&
            qs_entry_set_text(entry, "gauge_checksum", gauge->checksum_value) &&

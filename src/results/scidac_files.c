@@ -34,13 +34,14 @@ qs_status qs_scidac_files_put(const qs_output *output, qs_record *record,
             unlink(path); /* an earlier run's, which is no part of this result */
         return QS_OK;
     }
-    qs_propagator_label label = {.mass = settings->action.masses[mass],
-                                 .csw = settings->action.csw,
+    qs_propagator_label label = {.action = settings->action,
+                                 .quark = settings->quarks[mass],
+                                 .open_time = record->gauge.time_boundary == QS_TIME_OPEN,
                                  .source_type = qs_source_type_name(settings->sources[source].type),
+                                 .source_links = settings->sources[source].smearing.links,
                                  .residual = residual,
                                  .gauge_file = record->file,
                                  .gauge_checksum = record->gauge.checksum_value};
-    memcpy(label.boundary, settings->action.boundary, sizeof label.boundary);
     memcpy(label.source_position, settings->sources[source].position, sizeof label.source_position);
     QS_TRY(qs_propagator_write(geometry, columns, &label, settings->output.precision, path, error));
     if (first_rank)
@@ -52,7 +53,7 @@ int64_t qs_scidac_files_bytes(const qs_output *output, int configuration) {
     char path[QS_PATH_BYTES];
     int64_t bytes = 0;
     for (int source = 0; source < output->settings->source_count; source++)
-        for (int mass = 0; mass < output->settings->action.count; mass++)
+        for (int mass = 0; mass < output->settings->quark_count; mass++)
             bytes += size_or_zero(path_of(output, configuration, source, mass, path));
     return bytes;
 }

@@ -177,13 +177,13 @@ static void add_to_total(qs_mass_total *total, const cJSON *mass) {
 
 int qs_summary_tally(const qs_summary *summary, qs_mass_total *totals) {
     const qs_settings *settings = summary->settings;
-    memset(totals, 0, (size_t)settings->action.count * sizeof *totals);
+    memset(totals, 0, (size_t)settings->quark_count * sizeof *totals);
     int converged = 0;
     for (int i = 0; i < settings->gauge.count; i++) {
         cJSON *entry = cJSON_Parse(summary->entries[i]);
         converged += qs_entry_has_status(entry, "converged");
         const cJSON *mass = cJSON_GetArrayItem(cJSON_GetObjectItem(entry, "masses"), 0);
-        for (int m = 0; mass && m < settings->action.count; m++, mass = mass->next)
+        for (int m = 0; mass && m < settings->quark_count; m++, mass = mass->next)
             add_to_total(&totals[m], mass);
         cJSON_Delete(entry);
     }

@@ -40,7 +40,7 @@ static qs_status agree(const qs_writer *writer, bool written, qs_error *error) {
 static int64_t file_bytes(const qs_writer *writer) {
     enum { FILE_ROOM = 64 << 10, SOURCE_ROOM = 40 << 10, MASS_ROOM = 4 << 10 };
     const qs_settings *settings = writer->output->settings;
-    const int64_t masses = settings->action.count, pairs = qs_pair_count(settings);
+    const int64_t masses = settings->quark_count, pairs = qs_pair_count(settings);
     const int64_t momenta = writer->momenta->count;
     int64_t source = SOURCE_ROOM + (int64_t)sizeof(double complex) * momenta *
                                        writer->geometry->global[3] *
@@ -61,7 +61,7 @@ static const char *channel_dataset(const qs_writer *writer, int source, bool une
 
 static bool create_correlators(const qs_writer *writer, int source, bool unequal) {
     const int rows =
-        unequal ? qs_pair_count(writer->output->settings) : writer->output->settings->action.count;
+        unequal ? qs_pair_count(writer->output->settings) : writer->output->settings->quark_count;
     const hsize_t shape[3] = {(hsize_t)rows, (hsize_t)writer->momenta->count,
                               (hsize_t)writer->geometry->global[3]};
     char name[QS_NAME_BYTES];
@@ -76,7 +76,7 @@ static bool create_propagator(const qs_writer *writer, int source) {
     char name[QS_NAME_BYTES];
     return qs_propagator_dataset_create(&writer->propagators, writer->id,
                                         dataset_name(writer, source, "", "propagator", name),
-                                        writer->output->settings->action.count);
+                                        writer->output->settings->quark_count);
 }
 
 static bool write_pairs(const qs_writer *writer) {
@@ -84,7 +84,7 @@ static bool write_pairs(const qs_writer *writer) {
     if (shape[0] == 0)
         return true;
     int(*pairs)[2] = malloc(shape[0] * sizeof *pairs);
-    const int masses = writer->output->settings->action.count;
+    const int masses = writer->output->settings->quark_count;
     for (int first = 0, row = 0; pairs && first < masses; first++)
         for (int second = first + 1; second < masses; second++, row++) {
             pairs[row][0] = first;
@@ -96,10 +96,31 @@ static bool write_pairs(const qs_writer *writer) {
     return written;
 }
 
+static bool write_quarks(hid_t id, const qs_settings *settings) {
+    const hsize_t count = (hsize_t)settings->quark_count;
+    double masses[QS_MAX_SHIFTS], twisted[QS_MAX_SHIFTS];
+    for (hsize_t i = 0; i < count; i++) {
+        masses[i] = settings->quarks[i].mass;
+        twisted[i] = settings->quarks[i].twisted_mass;
+    }
+    return qs_h5_dataset(id, "masses", H5T_NATIVE_DOUBLE, 1, &count, masses) &&
+           qs_h5_dataset(id, "kappas", H5T_NATIVE_DOUBLE, 1, &count, settings->kappas) &&
+           qs_h5_dataset(id, "twisted_masses", H5T_NATIVE_DOUBLE, 1, &count, twisted) &&
+           (!qs_has_twisted_quarks(settings) ||
+            qs_h5_text_attribute(id, "left_out", QS_TWISTED_CAVEAT));
+}
+
+static bool write_positions(hid_t id, const qs_settings *settings) {
+    const hsize_t shape[2] = {(hsize_t)settings->source_count, 4};
+    int positions[QS_MAX_SOURCES][4];
+    for (int i = 0; i < settings->source_count; i++)
+        memcpy(positions[i], settings->sources[i].position, sizeof *positions);
+    return qs_h5_dataset(id, "source_positions", H5T_NATIVE_INT, 2, shape, positions);
+}
+
 static bool write_head(qs_writer *writer) {
     const qs_settings *settings = writer->output->settings;
     const hid_t id = writer->id;
-    const hsize_t masses = (hsize_t)settings->action.count;
     const hsize_t momenta[2] = {(hsize_t)writer->momenta->count, 3};
     writer->correlator_type = qs_h5_complex(64);
     bool written =
@@ -108,9 +129,8 @@ static bool write_head(qs_writer *writer) {
         qs_h5_text_attribute(id, "program_version", qs_version()) &&
         qs_h5_attribute(id, "lattice", H5T_NATIVE_INT, 4, writer->geometry->global) &&
         qs_h5_attribute(id, "source_count", H5T_NATIVE_INT, 0, &settings->source_count) &&
-        qs_h5_write_json(id, "settings", writer->output->identity) &&
-        qs_h5_dataset(id, "masses", H5T_NATIVE_DOUBLE, 1, &masses, settings->action.masses) &&
-        qs_h5_dataset(id, "kappas", H5T_NATIVE_DOUBLE, 1, &masses, settings->action.kappas) &&
+        qs_h5_write_json(id, "settings", writer->output->identity) && write_quarks(id, settings) &&
+        write_positions(id, settings) &&
         qs_h5_dataset(id, "momenta", H5T_NATIVE_INT, 2, momenta, writer->momenta->n) &&
         write_pairs(writer);
     for (int source = 0; written && source < settings->source_count; source++)
@@ -180,7 +200,7 @@ qs_status qs_writer_put_hadrons(qs_writer *writer, int source, int mass,
 
 qs_status qs_writer_put_pair(qs_writer *writer, int source, int first, int second,
                              const double complex *correlators, qs_error *error) {
-    const int masses = writer->output->settings->action.count;
+    const int masses = writer->output->settings->quark_count;
     const int row = first * (2 * masses - first - 1) / 2 + second - first - 1;
     return put_row(writer, source, true, row, correlators, error);
 }
@@ -202,7 +222,7 @@ qs_status qs_writer_put_propagator(qs_writer *writer, int source, int mass,
 
 static bool write_record(const qs_writer *writer) {
     const hid_t id = writer->id;
-    const hsize_t masses = (hsize_t)writer->output->settings->action.count;
+    const hsize_t masses = (hsize_t)writer->output->settings->quark_count;
     const qs_record *record = writer->record;
     double residuals[QS_MAX_SHIFTS];
     int converged[QS_MAX_SHIFTS];

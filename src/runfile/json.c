@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/runfile/keys.h"
+#include "src/runfile/smearings.h"
 
 /* The same from any working directory, if the file exists. */
 static cJSON *full_path(const char *path) {
@@ -27,7 +27,31 @@ static cJSON *seed_text(uint64_t seed) {
     return cJSON_CreateString(text);
 }
 
-static cJSON *value_of(const qs_key *key, const void *base, int mass_count) {
+static cJSON *quark_list(const qs_key *key, const qs_settings *settings) {
+    double values[QS_MAX_SHIFTS];
+    for (int i = 0; i < settings->quark_count; i++)
+        memcpy(&values[i], (const char *)&settings->quarks[i] + key->offset, sizeof *values);
+    return cJSON_CreateDoubleArray(values, settings->quark_count);
+}
+
+/* Adds to an object, or to an array if `name` is NULL. Returns the item, or NULL if it is lost. */
+static cJSON *attach(cJSON *parent, const char *name, cJSON *item) {
+    if (name ? cJSON_AddItemToObject(parent, name, item) : cJSON_AddItemToArray(parent, item))
+        return item;
+    cJSON_Delete(item);
+    return NULL;
+}
+
+/* Its steps and alpha are recorded as sink_steps and sink_alpha. */
+static cJSON *sink_object(const qs_smearing *sink) {
+    cJSON *object = cJSON_CreateObject();
+    if (attach(object, "links", qs_links_json(&sink->links)))
+        return object;
+    cJSON_Delete(object);
+    return NULL;
+}
+
+static cJSON *value_of(const qs_key *key, const void *base, const qs_settings *settings) {
     const void *field = (const char *)base + key->offset;
     const int *ints = field;
     switch (key->kind) {
@@ -48,19 +72,19 @@ static cJSON *value_of(const qs_key *key, const void *base, int mass_count) {
         return cJSON_CreateString(key->word(*ints));
     case QS_KEY_PRECISION:
         return cJSON_CreateString(key->word(*ints == 32));
+    case QS_KEY_CLOVER_LINKS:
+        return cJSON_CreateString(key->word(*(const bool *)field));
+    case QS_KEY_LINKS:
+        return qs_links_json(field);
+    case QS_KEY_SINK:
+        return sink_object(field);
+    case QS_KEY_KAPPAS:
+        return cJSON_CreateDoubleArray(settings->kappas, settings->quark_count);
     case QS_KEY_MASSES:
-        return cJSON_CreateDoubleArray(*(double *const *)field, mass_count);
+        return quark_list(key, settings);
     default:
         return full_path(*(const char *const *)field);
     }
-}
-
-/* Adds to an object, or to an array if `name` is NULL. Returns the item, or NULL if it is lost. */
-static cJSON *attach(cJSON *parent, const char *name, cJSON *item) {
-    if (name ? cJSON_AddItemToObject(parent, name, item) : cJSON_AddItemToArray(parent, item))
-        return item;
-    cJSON_Delete(item);
-    return NULL;
 }
 
 /* `key` is the section's first; `source` is NULL for the other sections. */
@@ -69,7 +93,7 @@ static bool fill_section(cJSON *object, const qs_key *key, const qs_settings *se
     const void *base = source ? (const void *)source : settings;
     for (const char *section = key->section; key->name && !strcmp(key->section, section); key++)
         if (key->kind != QS_KEY_FILES && (!source || qs_key_applies(key, source)) &&
-            !attach(object, key->name, value_of(key, base, settings->action.count)))
+            !attach(object, key->name, value_of(key, base, settings)))
             return false;
     return true;
 }

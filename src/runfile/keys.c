@@ -34,10 +34,23 @@ static const char *precision_word(int index) {
     return words[index];
 }
 
+static const char *clover_word(int index) {
+    static const char *const words[] = {
+        [QS_CLOVER_LINEAR] = "linear", [QS_CLOVER_EXPONENTIAL] = "exponential", NULL};
+    return words[index];
+}
+
+static const char *clover_links_word(int index) {
+    static const char *const words[] = {"smeared", "plain", NULL};
+    return words[index];
+}
+
 #define KEY(in, key, type, member)                                                                 \
     .section = #in, .name = #key, .kind = QS_KEY_##type, .offset = offsetof(qs_settings, member)
 #define SOURCE_KEY(key, type, member)                                                              \
     .section = "source", .name = #key, .kind = QS_KEY_##type, .offset = offsetof(qs_source, member)
+#define QUARK_KEY(key, member)                                                                     \
+    .section = "action", .name = #key, .kind = QS_KEY_MASSES, .offset = offsetof(qs_quark, member)
 #define RANGE(from, to) .low = (from), .high = (to)
 
 const qs_key qs_keys[] = {
@@ -48,17 +61,26 @@ const qs_key qs_keys[] = {
     {KEY(gauge, fix, WORD, gauge.fix), .word = qs_fix_word},
     {KEY(gauge, fix_tolerance, REAL, gauge.fix_tolerance), RANGE(0, 1), .open = true},
     {KEY(gauge, fix_max_iterations, INT, gauge.fix_max_iterations), RANGE(1, 1e9)},
-    {KEY(action, kappas, MASSES, action.kappas), RANGE(1e-6, 1)},
-    {KEY(action, masses, MASSES, action.masses), RANGE(-3.5, 1e6)},
+    {KEY(action, kappas, KAPPAS, kappas), RANGE(1e-6, 1)},
+    {QUARK_KEY(masses, mass), RANGE(-1e6, 1e6)},
+    {QUARK_KEY(twisted_masses, twisted_mass), RANGE(-1e6, 1e6)},
     {KEY(action, csw, REAL, action.csw), RANGE(-100, 100)},
-    {KEY(action, boundary, INT, action.signs), RANGE(-1, 1), .length = 4},
-    {KEY(action, twist, REAL, action.twist), RANGE(-1000, 1000), .length = 4},
+    {KEY(action, boundary, INT, signs), RANGE(-1, 1), .length = 4},
+    {KEY(action, twist, REAL, twist), RANGE(-1000, 1000), .length = 4},
+    {KEY(action, links, LINKS, action.links)},
+    {KEY(action, clover_links, CLOVER_LINKS, action.plain_clover_links), .word = clover_links_word},
+    {KEY(action, clover, WORD, action.clover), .word = clover_word},
+    {KEY(action, xi0, REAL, action.xi0), RANGE(1e-3, 1e3)},
+    {KEY(action, nu, REAL, action.nu), RANGE(1e-3, 1e3)},
+    {KEY(action, csw_t, REAL, action.csw_t), RANGE(-100, 100)},
+    {KEY(action, cf, REAL, action.cf), RANGE(0, 100)},
     {SOURCE_KEY(type, WORD, type), .word = source_word},
     {SOURCE_KEY(position, INT, position), RANGE(0, QS_MAX_EXTENT - 1), .length = 4},
     {SOURCE_KEY(radius, REAL, radius), RANGE(1e-3, 1e6), .only_for = QS_SOURCE_GAUSSIAN},
     {SOURCE_KEY(steps, INT, smearing.steps), RANGE(0, QS_MAX_SMEARING_STEPS),
      .only_for = QS_SOURCE_SMEARED},
     {SOURCE_KEY(alpha, REAL, smearing.alpha), RANGE(0, 1), .only_for = QS_SOURCE_SMEARED},
+    {SOURCE_KEY(links, LINKS, smearing.links), .only_for = QS_SOURCE_SMEARED},
     {SOURCE_KEY(momentum, INT, momentum), RANGE(-QS_MAX_EXTENT, QS_MAX_EXTENT), .length = 3,
      .only_for = QS_SOURCE_MOMENTUM},
     {SOURCE_KEY(seed, SEED, seed), .only_for = QS_SOURCE_Z2},
@@ -76,6 +98,7 @@ const qs_key qs_keys[] = {
     {KEY(measure, unequal_masses, FLAG, measure.unequal_masses)},
     {KEY(measure, sink_steps, INT, measure.sink.steps), RANGE(0, QS_MAX_SMEARING_STEPS)},
     {KEY(measure, sink_alpha, REAL, measure.sink.alpha), RANGE(0, 1)},
+    {KEY(measure, sink, SINK, measure.sink)},
     {KEY(parallel, grid, INT, parallel.grid), RANGE(1, QS_MAX_EXTENT), .length = 4,
      .automatic = true},
     {KEY(parallel, groups, INT, parallel.groups), RANGE(1, 1e6)},
@@ -104,7 +127,7 @@ static int least(int a, int b) {
 /* Insertions, deletions, changes and swaps of neighbours; an abbreviation counts as one. */
 static int edit_distance(const char *typed, const char *known) {
     const int rows = (int)strnlen(typed, LONGEST_WORD), columns = (int)strnlen(known, LONGEST_WORD);
-    if (rows >= 3 && !strncasecmp(typed, known, (size_t)least(rows, columns)))
+    if (least(rows, columns) >= 3 && !strncasecmp(typed, known, (size_t)least(rows, columns)))
         return 1;
     int d[LONGEST_WORD + 1][LONGEST_WORD + 1] = {{0}};
     for (int i = 0; i <= rows; i++)
@@ -122,10 +145,11 @@ static int edit_distance(const char *typed, const char *known) {
 }
 
 /* The section's keys, or the sections, in `known`; returns the nearest if it is near. */
-static const char *list_choices(const char *section, const char *typed, char *known, size_t size) {
+static const char *list_choices(const qs_key *keys, const char *section, const char *typed,
+                                char *known, size_t size) {
     const char *nearest = NULL, *previous = "";
     int best = 2 + (int)strnlen(typed, LONGEST_WORD) / 4;
-    for (const qs_key *key = qs_keys; key->name; key++) {
+    for (const qs_key *key = keys; key->name; key++) {
         const char *word = section ? key->name : key->section;
         if ((section && !qs_same_word(section, key->section)) || !strcmp(word, previous))
             continue;
@@ -142,7 +166,7 @@ static const char *list_choices(const char *section, const char *typed, char *kn
 
 void qs_key_explain_unknown(const char *section, const qs_node *entry, qs_error *error) {
     char known[256] = "", hint[320];
-    const char *nearest = list_choices(section, entry->key, known, sizeof known);
+    const char *nearest = list_choices(qs_keys, section, entry->key, known, sizeof known);
     const char *dot = strrchr(entry->key, '.'), *name = dot ? dot + 1 : entry->key;
     const qs_key *home = qs_keys;
     while (home->name && !qs_same_word(home->name, name))
@@ -159,4 +183,25 @@ void qs_key_explain_unknown(const char *section, const qs_node *entry, qs_error 
         snprintf(hint, sizeof hint, "the keys here are %s", known);
     qs_node_error(entry, error, "unknown key '%.80s'%s%s; %s", entry->key, section ? " in " : "",
                   section ? section : "", hint);
+}
+
+qs_status qs_keys_expect_map(const qs_key *keys, const qs_node *node, qs_error *error) {
+    char known[256] = "";
+    if (node->kind != QS_NODE_MAP) {
+        list_choices(keys, keys->section, "", known, sizeof known);
+        return QS_REFUSE(node, error, "%s takes keys, in braces or on lines indented further: %s",
+                         keys->section, known);
+    }
+    for (const qs_node *entry = node->first; entry; entry = entry->next) {
+        const qs_key *key = keys;
+        while (key->name && !qs_same_word(key->name, entry->key))
+            key++;
+        if (key->name)
+            continue;
+        const char *nearest = list_choices(keys, keys->section, entry->key, known, sizeof known);
+        return QS_REFUSE(entry, error, "unknown key '%.80s' in %s; %s%s%s", entry->key,
+                         keys->section, nearest ? "did you mean '" : "the keys here are ",
+                         nearest ? nearest : known, nearest ? "'?" : "");
+    }
+    return QS_OK;
 }

@@ -12,10 +12,14 @@ typedef enum qs_key_kind {
     QS_KEY_SEED,
     QS_KEY_BYTES,
     QS_KEY_FLAG,
-    QS_KEY_WORD,      /* an enumeration */
-    QS_KEY_PRECISION, /* a word, kept as 64 or 32 */
-    /* These need memory, and settings.c reads them. */
-    QS_KEY_MASSES,
+    QS_KEY_WORD,         /* an enumeration */
+    QS_KEY_PRECISION,    /* a word, kept as 64 or 32 */
+    QS_KEY_CLOVER_LINKS, /* a word, kept as a flag */
+    /* These have keys within them or need memory, and qs_key_read does not read them. */
+    QS_KEY_LINKS,
+    QS_KEY_SINK,
+    QS_KEY_KAPPAS,
+    QS_KEY_MASSES, /* the offset is in qs_quark */
     QS_KEY_PATH,
     QS_KEY_FILES
 } qs_key_kind;
@@ -41,6 +45,10 @@ bool qs_key_applies(const qs_key *key, const qs_source *source);
 
 /* Sets an error that suggests what was meant. `section` is NULL at the top of the file. */
 void qs_key_explain_unknown(const char *section, const qs_node *entry, qs_error *error);
+
+/* For the keys within a key. Refuses a node that is no map, or has other keys than `keys`, which a
+ * NULL name ends. */
+qs_status qs_keys_expect_map(const qs_key *keys, const qs_node *node, qs_error *error);
 
 /* Stores the node's value at the key's offset from `base`. */
 qs_status qs_key_read(const qs_key *key, const qs_node *node, void *base, qs_error *error);

@@ -1,11 +1,13 @@
 /* From the tree to the settings: defaults, and the rules that join several keys. */
 #include "src/runfile/settings.h"
 
-#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/runfile/action_section.h"
 #include "src/runfile/paths.h"
+#include "src/runfile/smearings.h"
 #include "src/runfile/text.h"
 
 static const double default_alpha = 0.1; /* below 1/6, where smearing stops being stable */
@@ -13,11 +15,22 @@ static const double default_alpha = 0.1; /* below 1/6, where smearing stops bein
 static qs_settings default_settings(void) {
     return (qs_settings){.gauge = {.fix_tolerance = QS_FIX_DEFAULT_TOLERANCE,
                                    .fix_max_iterations = QS_FIX_DEFAULT_ITERATIONS},
-                         .action.signs = {1, 1, 1, -1},
+                         .action = qs_action_default(),
+                         .signs = {1, 1, 1, -1},
                          .solver = qs_options_default(),
                          .measure.sink.alpha = default_alpha,
                          .parallel.groups = 1,
                          .output.precision = 64};
+}
+
+static qs_status read_key(const qs_key *key, const qs_node *node, void *base, qs_error *error) {
+    if (key->kind < QS_KEY_LINKS)
+        return qs_key_read(key, node, base, error);
+    void *field = (char *)base + key->offset;
+    char name[64];
+    snprintf(name, sizeof name, "%s.%s", key->section, key->name);
+    return key->kind == QS_KEY_LINKS ? qs_links_read(name, node, field, error)
+                                     : qs_sink_read(name, node, field, error);
 }
 
 /* Reads the keys that need no memory, and refuses unknown ones. */
@@ -34,64 +47,63 @@ static qs_status read_section(const char *section, const qs_node *node, void *ba
             qs_key_explain_unknown(section, entry, error);
             return QS_BAD_INPUT;
         }
-        if (entry->kind != QS_NODE_NULL && key->kind < QS_KEY_MASSES)
-            QS_TRY(qs_key_read(key, entry, base, error));
+        if (entry->kind != QS_NODE_NULL && key->kind < QS_KEY_KAPPAS)
+            QS_TRY(read_key(key, entry, base, error));
     }
     return QS_OK;
 }
 
-static qs_status read_masses(const qs_node *root, qs_settings *settings, qs_error *error) {
-    const qs_node *action = qs_node_given(root, "action");
-    const qs_node *by_kappa = qs_node_given(action, "kappas");
-    const qs_node *by_mass = qs_node_given(action, "masses");
-    if (by_kappa && by_mass)
-        return QS_REFUSE(!by_kappa->line || (by_mass->line && by_kappa->line > by_mass->line)
-                             ? by_kappa
-                             : by_mass,
-                         error, "action has both kappas and masses; give only one of them");
-    if (!by_kappa && !by_mass)
-        return QS_REFUSE(action ? action : root, error, "action.kappas or action.masses is needed");
-    double *masses = settings->action.masses = calloc(QS_MAX_SHIFTS, sizeof *masses);
-    double *kappas = settings->action.kappas = calloc(QS_MAX_SHIFTS, sizeof *kappas);
-    qs_quark *quarks = settings->action.quarks = calloc(QS_MAX_SHIFTS, sizeof *quarks);
-    if (!masses || !kappas || !quarks)
-        return QS_RUN_FILE_NO_MEMORY(error);
-    const qs_node *node = by_kappa ? by_kappa : by_mass;
-    QS_TRY(qs_key_read_numbers(qs_key_find("action", node->key), node, QS_MAX_SHIFTS,
-                               by_kappa ? kappas : masses, &settings->action.count, error));
-    for (int i = 0; i < settings->action.count; i++)
-        if (by_kappa)
-            masses[i] = 1 / (2 * kappas[i]) - 4;
-        else
-            kappas[i] = 1 / (2 * (masses[i] + 4));
-    for (int i = 0; i < settings->action.count; i++)
-        quarks[i].mass = masses[i];
-    return QS_OK;
-}
-
-/* exp(i pi angle), exact at the quarter turns. */
-static double complex phase_of(double angle) {
-    const double quarters = round(2 * angle), rest = M_PI * (angle - quarters / 2);
-    const double complex turns[] = {1, I, -1, -I};
-    return turns[(int)quarters & 3] * (cos(rest) + sin(rest) * I);
-}
-
-static qs_status finish_directions(const qs_node *root, qs_settings *settings, qs_error *error) {
-    for (int mu = 0; mu < 4; mu++) {
+static qs_status check_lattice(const qs_node *root, const qs_settings *settings, qs_error *error) {
+    for (int mu = 0; mu < 4; mu++)
         if (settings->gauge.lattice[mu] % 2)
             return QS_REFUSE(qs_node_given(qs_node_given(root, "gauge"), "lattice"), error,
                              "gauge.lattice has the odd extent %d; extents must be even",
                              settings->gauge.lattice[mu]);
-        if (!settings->action.signs[mu])
-            return QS_REFUSE(qs_node_given(qs_node_given(root, "action"), "boundary"), error,
-                             "action.boundary takes 1 or -1; action.twist gives other phases");
-        settings->action.boundary[mu] =
-            settings->action.signs[mu] * phase_of(settings->action.twist[mu]);
-    }
-    settings->action.terms = qs_action_default();
-    settings->action.terms.csw = settings->action.csw;
-    for (int mu = 0; mu < 4; mu++)
-        settings->action.terms.boundary[mu] = settings->action.boundary[mu];
+    return QS_OK;
+}
+
+/* measure.sink_steps and sink_alpha are other names of the keys within measure.sink. */
+static qs_status check_sink(const qs_node *measure, const qs_smearing *smearing, qs_error *error) {
+    const qs_node *sink = qs_node_given(measure, "sink");
+    const qs_node *steps = qs_node_given(sink, "steps"), *alpha = qs_node_given(sink, "alpha");
+    const qs_node *flat_steps = qs_node_given(measure, "sink_steps");
+    const qs_node *flat_alpha = qs_node_given(measure, "sink_alpha");
+    const qs_node *twice = steps && flat_steps ? steps : flat_alpha ? alpha : NULL;
+    if (twice)
+        return QS_REFUSE(twice, error, "measure.sink.%s and measure.sink_%s are one key; give one",
+                         twice->key, twice->key);
+    if (flat_alpha && !steps && !flat_steps)
+        return QS_REFUSE(flat_alpha, error,
+                         "measure.sink_alpha does nothing without measure.sink_steps");
+    const qs_node *idle =
+        smearing->links.type != QS_LINKS_PLAIN ? qs_node_given(sink, "links") : alpha;
+    if (idle && !steps && !flat_steps)
+        return QS_REFUSE(idle, error, "measure.sink.%s does nothing without measure.sink.steps",
+                         idle->key);
+    return QS_OK;
+}
+
+/* Of the key in `map`, else of the map, else of the file. */
+static qs_status note_place(const qs_node *root, const qs_node *map, const char *key, char **place,
+                            qs_error *error) {
+    const qs_node *node = qs_node_given(map, key);
+    qs_error start;
+    qs_node_error(node ? node : map ? map : root, &start, "%s", "");
+    *place = strdup(start.message);
+    return *place ? QS_OK : QS_RUN_FILE_NO_MEMORY(error);
+}
+
+static qs_status note_places(const qs_node *root, qs_settings *settings, qs_error *error) {
+    const qs_node *action = qs_node_given(root, "action"), *source = qs_node_given(root, "source");
+    QS_TRY(note_place(root, action, "cf", &settings->places.cf, error));
+    QS_TRY(note_place(root, action, "twist", &settings->places.twist, error));
+    settings->places.positions = calloc((size_t)settings->source_count, sizeof(char *));
+    if (!settings->places.positions)
+        return QS_RUN_FILE_NO_MEMORY(error);
+    if (source && source->kind == QS_NODE_LIST)
+        source = source->first;
+    for (int i = 0; i < settings->source_count; i++, source = source ? source->next : NULL)
+        QS_TRY(note_place(root, source, "position", &settings->places.positions[i], error));
     return QS_OK;
 }
 
@@ -117,7 +129,7 @@ static qs_status read_source_file(const qs_node *node, const char *run_file, qs_
 
 static qs_status read_source(const qs_node *node, const char *run_file, qs_source *source,
                              qs_error *error) {
-    *source = (qs_source){.radius = 2, .smearing = {20, default_alpha}};
+    *source = (qs_source){.radius = 2, .smearing = {.steps = 20, .alpha = default_alpha}};
     QS_TRY(read_section("source", node, source, error));
     for (const qs_node *entry = node->first; entry; entry = entry->next) {
         const qs_key *key = qs_key_find("source", entry->key);
@@ -150,8 +162,8 @@ static qs_status read_sources(const qs_node *node, const char *run_file, qs_sett
     return QS_OK;
 }
 
-static qs_status read_places(const qs_node *root, const char *run_file, qs_settings *settings,
-                             qs_error *error) {
+static qs_status read_paths(const qs_node *root, const char *run_file, qs_settings *settings,
+                            qs_error *error) {
     const qs_node fallback = {.text = "out"};
     const qs_node *directory = qs_node_given(qs_node_given(root, "output"), "directory");
     QS_TRY(read_path(qs_key_find("output", "directory"), directory ? directory : &fallback,
@@ -178,13 +190,11 @@ static qs_status read_settings(const qs_node *root, const char *run_file, qs_set
     }
     if (!settings->sources)
         QS_TRY(read_sources(NULL, run_file, settings, error));
-    const qs_node *measure = qs_node_given(root, "measure");
-    if (qs_node_given(measure, "sink_alpha") && !qs_node_given(measure, "sink_steps"))
-        return QS_REFUSE(qs_node_given(measure, "sink_alpha"), error,
-                         "measure.sink_alpha does nothing without measure.sink_steps");
-    QS_TRY(finish_directions(root, settings, error));
-    QS_TRY(read_masses(root, settings, error));
-    return read_places(root, run_file, settings, error);
+    QS_TRY(check_sink(qs_node_given(root, "measure"), &settings->measure.sink, error));
+    QS_TRY(check_lattice(root, settings, error));
+    QS_TRY(qs_action_section_finish(root, settings, error));
+    QS_TRY(note_places(root, settings, error));
+    return read_paths(root, run_file, settings, error);
 }
 
 static qs_status read_tree(qs_tree *tree, const char *path, qs_node **root, qs_error *error) {
@@ -222,9 +232,13 @@ void qs_settings_free(qs_settings *settings) {
     for (int i = 0; i < settings->source_count; i++)
         free((char *)settings->sources[i].path);
     free(settings->gauge.files);
-    free(settings->action.masses);
-    free(settings->action.quarks);
-    free(settings->action.kappas);
+    for (int i = 0; settings->places.positions && i < settings->source_count; i++)
+        free(settings->places.positions[i]);
+    free(settings->places.positions);
+    free(settings->places.cf);
+    free(settings->places.twist);
+    free(settings->quarks);
+    free(settings->kappas);
     free(settings->sources);
     free(settings->output.directory);
     *settings = (qs_settings){0};

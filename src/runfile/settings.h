@@ -26,16 +26,12 @@ typedef struct qs_settings {
         double fix_tolerance;
         int fix_max_iterations;
     } gauge;
-    struct {
-        int count;
-        double *masses, *kappas; /* both, whichever was given */
-        double csw;
-        int signs[4];               /* the key `boundary` */
-        double twist[4];            /* in units of pi */
-        double complex boundary[4]; /* signs exp(i pi twist): the phases to use */
-        qs_action terms;
-        qs_quark *quarks;
-    } action;
+    qs_action action; /* its boundary phases are signs exp(i pi twist) */
+    int signs[4];     /* the key `boundary` */
+    double twist[4];
+    int quark_count;
+    qs_quark *quarks;
+    double *kappas;   /* [quark], with the digits that were given */
     int source_count; /* at least 1 */
     qs_source *sources;
     qs_options solver;
@@ -53,6 +49,11 @@ typedef struct qs_settings {
         qs_propagator_format propagators;
         int precision; /* of propagators: 64 for `double`, 32 for `single` */
     } output;
+    /* Where the keys stand that only a gauge field can refute, as messages start. */
+    struct {
+        char *cf, *twist;
+        char **positions; /* [source] */
+    } places;
 } qs_settings;
 
 /* The value of `gauge.fix` for a qs_gauge_condition, or NULL after the last. */
@@ -60,9 +61,20 @@ const char *qs_fix_word(int index);
 
 /* The pairs of unequal masses that are contracted. */
 static inline int qs_pair_count(const qs_settings *settings) {
-    const int masses = settings->action.count;
+    const int masses = settings->quark_count;
     return settings->measure.unequal_masses ? masses * (masses - 1) / 2 : 0;
 }
+
+static inline bool qs_has_twisted_quarks(const qs_settings *settings) {
+    bool found = false;
+    for (int i = 0; i < settings->quark_count; i++)
+        found |= settings->quarks[i].twisted_mass != 0;
+    return found;
+}
+
+/* Refuses what has no meaning on a field of these extents and this time boundary. */
+qs_status qs_settings_check_field(const qs_settings *settings, const int extents[4], bool open_time,
+                                  qs_error *error);
 
 /* Reads the run file, then applies the overrides, each "section.key=value". It checks all that
  * can be checked without opening a gauge file or knowing the ranks. A message starts with the file
@@ -72,7 +84,8 @@ qs_status qs_settings_read(const char *path, int override_count, const char *con
 void qs_settings_free(qs_settings *settings);
 
 /* The run file's sections with their defaults filled in, or NULL if memory is short. `action` has
- * both `masses` and `kappas`; `source` is always a list; `gauge.files` is left out. */
+ * `masses`, `kappas` and `twisted_masses`, one for each quark; `source` is always a list;
+ * `gauge.files` is left out. */
 struct cJSON *qs_settings_json(const qs_settings *settings);
 
 #endif

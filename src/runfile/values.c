@@ -59,7 +59,7 @@ static qs_status read_number(const qs_key *key, const qs_node *node, double *val
     if (rest && *rest == ',' && isdigit((unsigned char)rest[1]) &&
         !memchr(node->text, '.', (size_t)(rest - node->text)))
         hint = "; write a decimal point, not a decimal comma, and no thousands separator";
-    else if (rest && strchr(",; ", *rest) && (key->length || key->kind == QS_KEY_MASSES))
+    else if (rest && strchr(",; ", *rest) && (key->length || key->kind >= QS_KEY_KAPPAS))
         hint = "; a list has brackets and commas, as in [1, 2]";
     return REFUSE_KEY(key, node, error, " takes a number, not '%.80s'%s", node->text, hint);
 }
@@ -184,7 +184,10 @@ static qs_status read_word(const qs_key *key, const qs_node *node, void *field, 
     for (int i = 0; key->word(i); i++) {
         if (qs_same_word(node->text, key->word(i))) {
             const int value = key->kind == QS_KEY_PRECISION ? 64 >> i : i;
-            memcpy(field, &value, sizeof value);
+            if (key->kind == QS_KEY_CLOVER_LINKS)
+                *(bool *)field = value;
+            else
+                memcpy(field, &value, sizeof value);
             return QS_OK;
         }
         const size_t used = strlen(known);
@@ -208,6 +211,7 @@ qs_status qs_key_read(const qs_key *key, const qs_node *node, void *base, qs_err
         return read_flag(key, node, field, error);
     case QS_KEY_WORD:
     case QS_KEY_PRECISION:
+    case QS_KEY_CLOVER_LINKS:
         return read_word(key, node, field, error);
     default:
         return read_tuple(key, node, field, error);

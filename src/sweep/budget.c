@@ -2,14 +2,14 @@
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
+#include "lattice/dirac/dirac.h"
 #include "src/krylov/blas.h"
 #include "src/measure/contractions.h"
+#include "src/sweep/smeared_links.h"
 
 enum {
     MIB = 1 << 20,
     PROGRAM_BYTES = 24 * MIB, /* code, libraries and file buffers */
-    /* Gauge fixing and smearing work on a copy of the links with a halo, and a few fields. */
-    TRANSIENT_SITE_BYTES = 6 * sizeof(qs_su3) + 2 * sizeof(qs_spinor)
 };
 
 int64_t qs_budget_limit(const qs_settings *settings, const qs_comm *world) {
@@ -22,12 +22,41 @@ int64_t qs_budget_limit(const qs_settings *settings, const qs_comm *world) {
     return (int64_t)-negated;
 }
 
-static bool smears_or_fixes(const qs_settings *settings) {
-    bool found = settings->gauge.fix != QS_FIX_NONE || settings->measure.sink.steps > 0;
+static int64_t larger(int64_t a, int64_t b) {
+    return a > b ? a : b;
+}
+
+/* The links of the sink and of one source stay. Beside them, a link smearing or a quark smearing
+ * is at work; the latter holds one time slice of links and of four columns, with their halos. */
+static int64_t smearing_bytes(const qs_settings *settings, const qs_geometry *geometry) {
+    const int64_t field = 4 * (int64_t)sizeof(qs_su3) * geometry->volume;
+    const int64_t slice = (int64_t)(3 * sizeof(qs_su3) + 4 * sizeof(qs_spinor)) *
+                          (geometry->local[0] + 2) * (geometry->local[1] + 2) *
+                          (geometry->local[2] + 2);
+    int64_t work = 0;
+    bool source_links = false;
+    for (int i = -1; i < settings->source_count; i++) {
+        const qs_smearing *smearing =
+            i < 0 ? &settings->measure.sink : &settings->sources[i].smearing;
+        if (smearing->steps > 0)
+            work = larger(work, slice);
+        if (!qs_needs_smeared_links(smearing))
+            continue;
+        work = larger(work, qs_link_smearing_bytes(&smearing->links, geometry) - field);
+        source_links |= i >= 0;
+    }
+    return work + field * (source_links + qs_needs_smeared_links(&settings->measure.sink));
+}
+
+/* Gauge fixing, making the operator and smearing follow one another, each beside the solver's
+ * memory from the configuration before. */
+static int64_t transient_bytes(const qs_settings *settings, const qs_geometry *geometry) {
+    bool fixes = settings->gauge.fix != QS_FIX_NONE;
     for (int i = 0; i < settings->source_count; i++)
-        found |= settings->sources[i].type == QS_SOURCE_SMEARED ||
-                 qs_source_is_gauge_dependent(&settings->sources[i]);
-    return found;
+        fixes |= qs_source_is_gauge_dependent(&settings->sources[i]);
+    return larger(larger(fixes ? qs_gauge_fix_bytes(geometry) : 0,
+                         qs_dirac_transient_bytes(&settings->action, geometry)),
+                  smearing_bytes(settings, geometry));
 }
 
 /* All that the sweep holds but propagators. */
@@ -35,17 +64,16 @@ static int64_t field_bytes(const qs_settings *settings, const qs_geometry *geome
     const bool transposes = settings->measure.max_momentum_squared > 0 &&
                             geometry->grid[0] * geometry->grid[1] * geometry->grid[2] > 1;
     const size_t contractor = (transposes ? 3 : 1) * sizeof(double complex) * QS_MESON_COUNT;
-    const size_t site = 4 * sizeof(qs_su3) + sizeof(qs_spinor) + contractor +
-                        (smears_or_fixes(settings) ? TRANSIENT_SITE_BYTES : 0);
-    return PROGRAM_BYTES + (int64_t)site * geometry->volume;
+    const size_t site = 4 * sizeof(qs_su3) + sizeof(qs_spinor) + contractor;
+    return PROGRAM_BYTES + (int64_t)site * geometry->volume + transient_bytes(settings, geometry);
 }
 
 static qs_status plan_solver(const qs_settings *settings, const qs_geometry *geometry,
                              qs_budget *budget, qs_error *error) {
     qs_options options = settings->solver;
     options.memory = budget->limit - budget->own_bytes;
-    const qs_job job = {geometry, &settings->action.terms, settings->action.count,
-                        settings->action.quarks, QS_COLUMNS};
+    const qs_job job = {geometry, &settings->action, settings->quark_count, settings->quarks,
+                        QS_COLUMNS};
     qs_status status = QS_FAIL(error, QS_OUT_OF_MEMORY, "nothing is left for the solver");
     if (options.memory > 0)
         status = qs_plan_choose(&options, &job, &budget->plan, error);
@@ -63,7 +91,7 @@ qs_status qs_budget_make(const qs_settings *settings, const qs_geometry *geometr
                          qs_budget *budget, qs_error *error) {
     const int64_t propagator = QS_COLUMNS * (int64_t)sizeof(qs_spinor) * geometry->volume;
     const int64_t fields = field_bytes(settings, geometry);
-    const int masses = settings->action.count;
+    const int masses = settings->quark_count;
     const int partner = qs_pair_count(settings) > 0; /* a pair's other half, read from the disk */
     *budget = (qs_budget){.limit = limit, .own_bytes = fields + (1 + partner) * propagator};
     QS_TRY(plan_solver(settings, geometry, budget, error));

@@ -1,13 +1,14 @@
 #include "src/sweep/configuration.h"
 
-#include <string.h>
 #include <sys/resource.h>
 
 #include "lattice/core/status.h"
 #include "src/results/earlier.h"
 #include "src/solver/solver.h"
+#include "src/sweep/smeared_links.h"
 #include "src/sweep/solve.h"
 #include "src/sweep/sources.h"
+#include "src/sweep/time_boundary.h"
 
 typedef struct configuration {
     qs_worker *worker;
@@ -16,6 +17,7 @@ typedef struct configuration {
     qs_traffic traffic_before;
     qs_record *record;
     qs_gauge *gauge;
+    qs_smeared_links source_links, sink_links;
     qs_dirac *dirac;
     qs_writer writer;
     qs_earlier earlier; /* on the first rank */
@@ -37,13 +39,9 @@ static void record_costs(configuration *now) {
 }
 
 static qs_status load(configuration *now, qs_error *error) {
-    const qs_settings *settings = now->settings;
     qs_record *record = now->record;
-    qs_read_options options = {.comm = now->worker->group,
-                               .ignore_mismatch = settings->gauge.ignore_mismatch};
-    memcpy(options.extents, settings->gauge.lattice, sizeof options.extents);
-    memcpy(options.grid, settings->parallel.grid, sizeof options.grid);
-    QS_TRY(qs_gauge_load(record->file, &options, &now->gauge, &record->gauge, error));
+    QS_TRY(qs_load_gauge_file(now->settings, record->configuration, now->worker->group, &now->gauge,
+                              &record->gauge, error));
     qs_record_field(record, now->gauge);
     return QS_OK;
 }
@@ -82,24 +80,32 @@ static qs_status open_result(configuration *now, qs_error *error) {
 static void warn_if_unresolved(configuration *now) {
     const qs_mass_record *masses = now->record->masses;
     int count = 0, worst = 0;
-    for (int i = 0; i < now->settings->action.count; i++)
+    for (int i = 0; i < now->settings->quark_count; i++)
         if (masses[i].unresolved_from &&
             (count++ == 0 || masses[i].unresolved_from < masses[worst].unresolved_from))
             worst = i;
     if (count > 0)
         qs_tracker_warn(&now->worker->tracker, now->record,
-                        "the tolerance %g does not resolve the pion of mass %g from t = %d on%s",
-                        now->settings->solver.tolerance, now->settings->action.masses[worst],
+                        "the tolerance %g does not resolve the pion of %s from t = %d on%s",
+                        now->settings->solver.tolerance,
+                        qs_name_quark(now->settings->quarks[worst]).text,
                         masses[worst].unresolved_from,
                         count > 1 ? "; for other masses see unresolved_from in the summary" : "");
 }
 
 static qs_status solve_sources(configuration *now, qs_error *error) {
     qs_worker *worker = now->worker;
-    const qs_measurement measurement = {now->settings, now->gauge, &worker->workspace, now->record,
-                                        &now->writer};
+    qs_timers *timers = &now->record->timers;
+    qs_measurement measurement = {now->settings, &worker->workspace, now->record,
+                                  .writer = &now->writer};
+    QS_TRY(qs_smeared_links_get(&now->sink_links, NULL, now->gauge, &now->settings->measure.sink,
+                                &measurement.sink_links, error));
     for (int i = 0; i < now->settings->source_count; i++) {
         const qs_source source = qs_source_on_field(now->settings, i, now->record);
+        qs_timers_switch(timers, QS_PHASE_SETUP);
+        QS_TRY(qs_smeared_links_get(&now->source_links, &now->sink_links, now->gauge,
+                                    &source.smearing, &measurement.source_links, error));
+        qs_timers_switch(timers, QS_PHASE_OTHER);
         QS_TRY(qs_solve_source(&measurement, now->dirac, &source, i, &worker->tracker, error));
     }
     return QS_OK;
@@ -114,8 +120,7 @@ static qs_status compute(configuration *now, qs_error *error) {
     qs_timers_switch(&record->timers, QS_PHASE_GAUGE_FIXING);
     QS_TRY(qs_sources_fix_gauge(settings, now->gauge, record, &now->worker->tracker, error));
     qs_timers_switch(&record->timers, QS_PHASE_SETUP);
-    QS_TRY(qs_dirac_from_action(now->gauge, &settings->action.terms, &now->dirac, error));
-    qs_timers_switch(&record->timers, QS_PHASE_OTHER);
+    QS_TRY(qs_dirac_from_action(now->gauge, &settings->action, &now->dirac, error));
     QS_TRY(solve_sources(now, error));
     warn_if_unresolved(now);
     record_costs(now);
@@ -125,6 +130,8 @@ static qs_status compute(configuration *now, qs_error *error) {
 static qs_status resume_or_compute(configuration *now, qs_error *error) {
     const qs_comm *group = now->worker->group;
     QS_TRY(load(now, error));
+    QS_TRY(qs_settings_check_field(now->settings, now->gauge->geometry.global,
+                                   now->gauge->open_time, error));
     QS_TRY(qs_sources_meet_field(now->settings, now->gauge, now->record, error));
     QS_TRY(qs_comm_agree(
         group, qs_comm_rank(group) == 0 ? reuse_or_clear_earlier(now, error) : QS_OK, error));
@@ -150,6 +157,8 @@ qs_status qs_configuration_work(qs_worker *worker, int index, cJSON **entry) {
     }
     qs_writer_close(&now.writer);
     qs_dirac_destroy(now.dirac);
+    qs_smeared_links_free(&now.source_links);
+    qs_smeared_links_free(&now.sink_links);
     qs_gauge_destroy(now.gauge);
     *entry = now.earlier.entry;
     if (!now.resumed) {

@@ -1,6 +1,7 @@
 #include "src/sweep/measurement.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "lattice/core/status.h"
 
@@ -12,9 +13,16 @@ typedef struct propagator {
     double residual;
 } propagator;
 
-static void spoil_correlators(const qs_workspace *workspace) {
-    for (int64_t i = 0; i < (QS_MESON_COUNT + 1) * qs_correlator_length(workspace); i++)
+/* From that channel on. */
+static void spoil_correlators(const qs_workspace *workspace, int channel) {
+    const int64_t length = qs_correlator_length(workspace);
+    for (int64_t i = channel * length; i < (QS_MESON_COUNT + 1) * length; i++)
         workspace->correlators[i] = CMPLX(NAN, NAN);
+}
+
+/* What a quark picks up round the time direction; 0 if it cannot go round. */
+static double complex time_phase(const qs_measurement *measurement) {
+    return measurement->sink_links->open_time ? 0 : measurement->settings->action.boundary[3];
 }
 
 static qs_status check_scratch(const qs_workspace *workspace, qs_error *error) {
@@ -34,12 +42,24 @@ static void check_resolution(const qs_measurement *measurement, const propagator
     for (int t = 0; t < slices; t++)
         whole += creal(pion[t]);
     const double margin = 1e3 * quark->residual;
-    int first = 1;
-    while (first < slices && creal(pion[first]) >= margin * margin * whole)
-        first++;
+    const bool wraps = time_phase(measurement) != 0, open = measurement->sink_links->open_time;
     int *from = &measurement->record->masses[quark->mass].unresolved_from;
-    if (first < slices && (*from == 0 || first < *from))
-        *from = first;
+    for (int t = 1; t < slices; t++) {
+        const int slice = (quark->position[3] + t) % slices;
+        const bool empty = open && (slice == 0 || slice == slices - 1);
+        const int distance = wraps ? t : abs(slice - quark->position[3]);
+        if (!empty && !(creal(pion[t]) >= margin * margin * whole) &&
+            (*from == 0 || distance < *from))
+            *from = distance;
+    }
+}
+
+static void contract_nucleon(const qs_measurement *measurement, const propagator *quark) {
+    const qs_workspace *workspace = measurement->workspace;
+    const double complex *phases = measurement->settings->action.boundary;
+    const double complex boundary[4] = {phases[0], phases[1], phases[2], time_phase(measurement)};
+    qs_contract_nucleon(workspace->contractor, quark->position, boundary, quark->columns,
+                        workspace->correlators + QS_MESON_COUNT * qs_correlator_length(workspace));
 }
 
 static qs_status contract(const qs_measurement *measurement, const propagator *quark,
@@ -47,17 +67,18 @@ static qs_status contract(const qs_measurement *measurement, const propagator *q
     const qs_settings *settings = measurement->settings;
     const qs_workspace *workspace = measurement->workspace;
     if (!quark->converged) {
-        spoil_correlators(workspace);
+        spoil_correlators(workspace, 0);
         return QS_OK;
     }
     if (settings->measure.sink.steps > 0)
-        QS_TRY(qs_smear(&settings->measure.sink, measurement->gauge, settings->action.boundary,
+        QS_TRY(qs_smear(&settings->measure.sink, measurement->sink_links, settings->action.boundary,
                         QS_COLUMNS, quark->columns, error));
     qs_contract_mesons(workspace->contractor, quark->position, quark->columns, quark->columns,
                        workspace->correlators);
-    qs_contract_nucleon(workspace->contractor, quark->position, settings->action.boundary,
-                        quark->columns,
-                        workspace->correlators + QS_MESON_COUNT * qs_correlator_length(workspace));
+    if (qs_has_nucleon(settings->quarks[quark->mass]))
+        contract_nucleon(measurement, quark);
+    else
+        spoil_correlators(workspace, QS_MESON_COUNT);
     check_resolution(measurement, quark);
     return QS_OK;
 }
@@ -75,7 +96,7 @@ static qs_status measure_pair(const qs_measurement *measurement, const propagato
                            leads ? partner : quark->columns, workspace->correlators);
         qs_timers_switch(&measurement->record->timers, QS_PHASE_IO);
     } else {
-        spoil_correlators(workspace);
+        spoil_correlators(workspace, 0);
     }
     return qs_writer_put_pair(measurement->writer, quark->source, leads ? quark->mass : other,
                               leads ? other : quark->mass, workspace->correlators, error);
@@ -100,7 +121,7 @@ qs_status qs_measure_mass(const qs_measurement *measurement, int source, int mas
     QS_TRY(qs_writer_put_hadrons(measurement->writer, source, mass, workspace->correlators, error));
 
     const bool pairs = qs_pair_count(settings) > 0;
-    for (int other = 0; pairs && other < settings->action.count; other++)
+    for (int other = 0; pairs && other < settings->quark_count; other++)
         if (workspace->stages[other] >= QS_MASS_MEASURED)
             QS_TRY(measure_pair(measurement, &quark, other, error));
     workspace->stages[mass] = quark.converged ? QS_MASS_MEASURED : QS_MASS_FAILED;

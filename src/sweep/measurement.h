@@ -5,13 +5,13 @@
 #include "src/results/writer.h"
 #include "src/sweep/workspace.h"
 
-/* What all masses of a configuration share. */
+/* What all masses from one source share. */
 typedef struct qs_measurement {
     const qs_settings *settings;
-    const qs_gauge *gauge;
     qs_workspace *workspace;
     qs_record *record;
     qs_writer *writer;
+    const qs_gauge *source_links, *sink_links;
 } qs_measurement;
 
 /* For a mass whose last column has come. Collective. */

@@ -21,14 +21,14 @@ static void report_progress(const source_solve *now, double partial) {
     const qs_settings *settings = now->measurement->settings;
     const double columns =
         now->delivered + partial * now->measurement->workspace->budget.plan.width;
-    const double sources = now->index + fmin(1, columns / (QS_COLUMNS * settings->action.count));
+    const double sources = now->index + fmin(1, columns / (QS_COLUMNS * settings->quark_count));
     qs_tracker_advance(now->tracker, sources / settings->source_count);
 }
 
 static int monitor(void *user, int mass, int64_t iterations, double residual) {
     const source_solve *now = user;
     const qs_measurement *measurement = now->measurement;
-    if (mass >= 0 && mass < measurement->settings->action.count) {
+    if (mass >= 0 && mass < measurement->settings->quark_count) {
         if (now->index == 0 && measurement->workspace->stages[mass] == QS_MASS_WAITING)
             qs_history_add(&measurement->record->masses[mass].history, iterations, residual);
         now->tracker->progress.mass = mass;
@@ -45,11 +45,11 @@ static const qs_spinor *give_source(void *user, int column) {
     qs_spinor *field = measurement->workspace->source;
     if (now->filled != column && now->failure.status == QS_OK)
         now->failure.status =
-            qs_source_fill(now->source, measurement->gauge, measurement->settings->action.boundary,
-                           column, field, &now->failure);
+            qs_source_fill(now->source, measurement->source_links,
+                           measurement->settings->action.boundary, column, field, &now->failure);
     now->filled = column;
     if (now->failure.status != QS_OK) /* zero is solved at once, and its delivery ends the solve */
-        memset(field, 0, (size_t)measurement->gauge->geometry.volume * sizeof *field);
+        memset(field, 0, (size_t)measurement->workspace->geometry.volume * sizeof *field);
     return field;
 }
 
@@ -84,7 +84,7 @@ static void record_solve(const qs_measurement *measurement) {
     record->plan = *qs_solver_plan(solver);
     record->spilled |= measurement->workspace->columns.spilled;
     record->hops += qs_solver_hops(solver);
-    for (int i = 0; i < measurement->settings->action.count; i++) {
+    for (int i = 0; i < measurement->settings->quark_count; i++) {
         qs_mass_record *mass = &record->masses[i];
         const double residual = qs_solver_residual(solver, i);
         if (mass->status == QS_OK)
@@ -101,19 +101,18 @@ qs_status qs_solve_source(const qs_measurement *measurement, const qs_dirac *dir
                           qs_error *error) {
     const qs_settings *settings = measurement->settings;
     qs_workspace *workspace = measurement->workspace;
-    for (int i = 0; i < settings->action.count; i++)
+    for (int i = 0; i < settings->quark_count; i++)
         workspace->stages[i] = QS_MASS_WAITING;
     tracker->progress.source = index;
     source_solve now = {measurement, tracker, source, index, .filled = -1};
     workspace->monitor = monitor;
     workspace->monitor_user = &now;
     const qs_column_stream stream = {&now, give_source, place_solution, take_solution};
-    qs_status status =
-        qs_tracker_stopped(tracker)
-            ? QS_INTERRUPTED
-            : qs_solver_solve_stream(workspace->solver, dirac, settings->action.count,
-                                     settings->action.quarks, QS_COLUMNS, &stream, error);
-    for (int i = 0; status == QS_OK && i < settings->action.count; i++)
+    qs_status status = qs_tracker_stopped(tracker)
+                           ? QS_INTERRUPTED
+                           : qs_solver_solve_stream(workspace->solver, dirac, settings->quark_count,
+                                                    settings->quarks, QS_COLUMNS, &stream, error);
+    for (int i = 0; status == QS_OK && i < settings->quark_count; i++)
         if (qs_solver_status(workspace->solver, i) == QS_INTERRUPTED)
             status = QS_INTERRUPTED;
     if (status == QS_OK) {

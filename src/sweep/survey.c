@@ -30,6 +30,8 @@ static qs_status probe_files(qs_survey *survey, const qs_settings *settings,
             observer->unreadable(observer->user, error->message);
         else
             return status;
+        if (status == QS_OK)
+            survey->files[i].boundary = qs_guess_time_boundary(settings, i);
         readable += status == QS_OK;
     }
     return readable ? QS_OK
@@ -79,6 +81,18 @@ static qs_status check_lattices(qs_survey *survey, const qs_settings *settings,
     return QS_OK;
 }
 
+static qs_status check_boundaries(const qs_survey *survey, const qs_settings *settings,
+                                  const qs_comm *group, qs_error *error) {
+    for (int i = 0; i < settings->gauge.count; i++) {
+        const qs_surveyed_file *file = &survey->files[i];
+        qs_error cause;
+        if (file->extents[0] != 0 && qs_check_time_boundary(settings, i, file->extents,
+                                                            file->boundary, group, &cause) != QS_OK)
+            return QS_FAIL(error, QS_BAD_INPUT, "%s (%s)", cause.message, settings->gauge.files[i]);
+    }
+    return QS_OK;
+}
+
 qs_status qs_survey_gauge_files(qs_survey *survey, const qs_settings *settings,
                                 const qs_comm *world, const qs_comm *group, int64_t memory,
                                 const qs_observer *observer, qs_error *error) {
@@ -87,7 +101,8 @@ qs_status qs_survey_gauge_files(qs_survey *survey, const qs_settings *settings,
     const qs_status probed =
         qs_comm_rank(world) == 0 ? probe_files(survey, settings, observer, error) : QS_OK;
     QS_TRY(share_findings(survey, settings->gauge.count, world, probed, error));
-    return qs_comm_agree(world, check_lattices(survey, settings, group, memory, error), error);
+    QS_TRY(qs_comm_agree(world, check_lattices(survey, settings, group, memory, error), error));
+    return qs_comm_agree(world, check_boundaries(survey, settings, group, error), error);
 }
 
 static qs_status look_at_results(qs_survey *survey, const qs_output *output, bool force,

@@ -5,10 +5,12 @@
 #include "src/results/summary.h"
 #include "src/sweep/budget.h"
 #include "src/sweep/observer.h"
+#include "src/sweep/time_boundary.h"
 
 typedef struct qs_surveyed_file {
     int extents[4]; /* zero if it cannot be read */
-    bool reusable;  /* its earlier result is kept if the gauge data are unchanged */
+    qs_boundary_guess boundary;
+    bool reusable; /* its earlier result is kept if the gauge data are unchanged */
 } qs_surveyed_file;
 
 /* All zero is empty. */
@@ -20,7 +22,8 @@ typedef struct qs_survey {
 } qs_survey;
 
 /* Reads the gauge files' headers, and checks that the sources, the grid of a `group` and the
- * `memory` of a rank suit each lattice. Collective over the world. */
+ * `memory` of a rank suit each lattice, and the settings each time boundary. Collective over the
+ * world. */
 qs_status qs_survey_gauge_files(qs_survey *survey, const qs_settings *settings,
                                 const qs_comm *world, const qs_comm *group, int64_t memory,
                                 const qs_observer *observer, qs_error *error);

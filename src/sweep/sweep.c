@@ -35,7 +35,7 @@ static qs_status form_groups(qs_sweep *sweep, qs_error *error) {
 }
 
 static qs_status init_output(qs_sweep *sweep, qs_error *error) {
-    sweep->totals = calloc((size_t)sweep->settings->action.count, sizeof *sweep->totals);
+    sweep->totals = calloc((size_t)sweep->settings->quark_count, sizeof *sweep->totals);
     QS_TRY(qs_comm_allocated(NULL, sweep->totals != NULL, "the sweep", error));
     QS_TRY(qs_output_init(&sweep->output, sweep->settings, sweep->leader, error));
     return qs_summary_init(&sweep->summary, &sweep->output, error);

@@ -9,11 +9,11 @@
 static bool allocate_fields(qs_workspace *workspace, const qs_settings *settings) {
     const int64_t volume = workspace->geometry.volume;
     const int buffers = workspace->budget.buffers;
-    const bool partner = qs_pair_count(settings) > 0 && buffers < settings->action.count;
+    const bool partner = qs_pair_count(settings) > 0 && buffers < settings->quark_count;
     workspace->source = qs_allocate(volume, sizeof(qs_spinor));
     workspace->correlators =
         qs_allocate((QS_MESON_COUNT + 1) * qs_correlator_length(workspace), sizeof(double complex));
-    workspace->stages = calloc((size_t)settings->action.count, sizeof *workspace->stages);
+    workspace->stages = calloc((size_t)settings->quark_count, sizeof *workspace->stages);
     return qs_columns_init(&workspace->columns, volume, buffers, partner,
                            settings->output.directory) &&
            workspace->source && workspace->correlators && workspace->stages;

@@ -214,12 +214,12 @@ static void assert_spins_before_colours(const unsigned char *data, int width,
 START_TEST(a_propagator_has_the_records_and_the_order_of_chroma) {
     const int width = 4 * _i;
     qs_spinor *columns = random_spinors(&field->geometry, 12, 5);
-    const qs_propagator_label label = {.mass = 0.25,
-                                       .csw = 1.5,
-                                       .boundary = {1, 1, 1, -1},
-                                       .source_type = "point",
-                                       .source_position = {1, 0, 5, 3},
-                                       .gauge_file = "a<b&c"};
+    const qs_propagator_label label = {
+        .quark = {.mass = 0.25},
+        .action = {.csw = 1.5, .csw_t = 1.5, .xi0 = 1, .nu = 1, .boundary = {1, 1, 1, -1}},
+        .source_type = "point",
+        .source_position = {1, 0, 5, 3},
+        .gauge_file = "a<b&c"};
     const char *path = new_file();
     qs_error error;
     ASSERT_OK(qs_propagator_write(&field->geometry, columns, &label, 8 * width, path, &error));

@@ -66,7 +66,7 @@ static void read_settings(const char *override) {
             abort();
         return;
     }
-    if (settings.gauge.count < 1 || settings.action.count < 1 || settings.source_count < 1 ||
+    if (settings.gauge.count < 1 || settings.quark_count < 1 || settings.source_count < 1 ||
         qs_options_check(&settings.solver, NULL) != QS_OK)
         abort();
     cJSON_Delete(qs_settings_json(&settings));

@@ -102,7 +102,7 @@ static void plain_smearing_step(qs_spinor *field, double alpha) {
 START_TEST(smearing_matches_the_plain_stencil) {
     enum { COLUMNS = 3 };
     qs_error error;
-    const qs_smearing smearing = {_i, 0.11};
+    const qs_smearing smearing = {.steps = _i, .alpha = 0.11};
     qs_spinor *found = random_spinors(&gauge->geometry, COLUMNS, 2);
     qs_spinor *expected = random_spinors(&gauge->geometry, COLUMNS, 2);
     ASSERT_OK(qs_smear(&smearing, gauge, boundary, COLUMNS, found, &error));
@@ -114,7 +114,7 @@ END_TEST
 
 START_TEST(a_smeared_source_is_a_smeared_point_and_covariant) {
     qs_error error;
-    qs_source source = {QS_SOURCE_SMEARED, {5, 0, 7, 2}, .smearing = {3, 0.2}};
+    qs_source source = {QS_SOURCE_SMEARED, {5, 0, 7, 2}, .smearing = {.steps = 3, .alpha = 0.2}};
     qs_spinor *smeared = source_columns(&source, gauge, boundary);
     source.type = QS_SOURCE_POINT;
     qs_spinor *point = source_columns(&source, gauge, boundary);
@@ -144,8 +144,10 @@ START_TEST(bad_settings_are_refused_by_name) {
     assert_refused(&(qs_source){.position = {0, 4, 0, 0}}, "y = 4");
     assert_refused(&(qs_source){.position = {0, 0, 0, -1}}, "t = -1");
     assert_refused(&(qs_source){.type = QS_SOURCE_GAUSSIAN}, "radius");
-    assert_refused(&(qs_source){QS_SOURCE_SMEARED, .smearing = {-1, 0.1}}, "steps");
-    assert_refused(&(qs_source){QS_SOURCE_SMEARED, .smearing = {1, NAN}}, "alpha");
+    assert_refused(&(qs_source){QS_SOURCE_SMEARED, .smearing = {.steps = -1, .alpha = 0.1}},
+                   "steps");
+    assert_refused(&(qs_source){QS_SOURCE_SMEARED, .smearing = {.steps = 1, .alpha = NAN}},
+                   "alpha");
     assert_refused(&(qs_source){.type = QS_SOURCE_FILE}, "path");
 }
 END_TEST

@@ -87,7 +87,7 @@ START_TEST(sources_and_smearing_are_the_same) {
     qs_error error;
     make_fields(_i);
     qs_source source = {
-        QS_SOURCE_POINT,        .radius = 2, .smearing = {3, 0.1},
+        QS_SOURCE_POINT,        .radius = 2, .smearing = {.steps = 3, .alpha = 0.1},
         .momentum = {1, -1, 1}, .seed = 5,   .path = text("%s/b.h5", scratch_folder())};
     for (int mu = 0; mu < 4; mu++)
         source.position[mu] = whole->geometry.global[mu] / 2;

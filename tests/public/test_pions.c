@@ -37,7 +37,7 @@ static const struct outside_result {
      .extents = {4, 4, 4, 8},
      .kappa = 0.11,
      .boundary = {1, 1, 1, -1},
-     .source = {QS_SOURCE_SMEARED, .smearing = {5, 0.2}},
+     .source = {QS_SOURCE_SMEARED, .smearing = {.steps = 5, .alpha = 0.2}},
      .accuracy = 1e-5,
      .pion = {0.147564, 0.00923146, 0.00288721, 0.00109399, 0.000683482, 0.00110198, 0.00286504,
               0.00919642}},

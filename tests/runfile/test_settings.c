@@ -11,7 +11,7 @@ START_TEST(defaults) {
     qs_settings s = settings_of(path, NULL);
     ck_assert_str_eq(s.gauge.files[0], text("%.*sconf", (int)strlen(path) - 8, path));
     ck_assert_str_eq(s.output.directory, text("%.*sout", (int)strlen(path) - 8, path));
-    ck_assert(s.action.count == 1 && s.action.masses[0] == 0 && s.action.csw == 0);
+    ck_assert(s.quark_count == 1 && s.quarks[0].mass == 0 && s.action.csw == 0);
     ck_assert(s.action.boundary[2] == 1 && s.action.boundary[3] == -1);
     ck_assert(s.source_count == 1 && s.sources[0].type == QS_SOURCE_POINT);
     ck_assert(s.solver.tolerance == 1e-10 && s.solver.restart == 0 && s.solver.recycle == -1);
@@ -42,8 +42,8 @@ START_TEST(keys_of_the_sections) {
     ck_assert(s.gauge.lattice[0] == 4 && s.gauge.lattice[3] == 10 && s.gauge.ignore_mismatch);
     ck_assert(s.gauge.fix == QS_FIX_LANDAU && s.gauge.fix_tolerance == 1e-9);
     ck_assert(s.gauge.fix_max_iterations == 77 && s.action.csw == 1.5);
-    ck_assert(s.action.count == 3 && s.action.kappas[0] == 0.1 && s.action.masses[1] == -0.5);
-    ck_assert(s.action.quarks[1].mass == -0.5 && s.action.terms.csw == 1.5);
+    ck_assert(s.quark_count == 3 && s.kappas[0] == 0.1 && s.quarks[1].mass == -0.5);
+    ck_assert(s.quarks[1].mass == -0.5 && s.action.csw_t == 1.5);
     ck_assert(s.action.boundary[0] == I && s.action.boundary[1] == 1 && s.action.boundary[3] == -1);
     ck_assert_double_lt(cabs(s.action.boundary[2] - (1 + I) / sqrt(2)), 1e-15);
     ck_assert(s.solver.method == QS_METHOD_SRGMRES && s.solver.tolerance == 1e-8);
@@ -99,7 +99,7 @@ START_TEST(overrides_apply_in_order) {
                                           "action.masses=[1,2]", "output.directory=/a: b #c"));
     ck_assert(s.solver.method == QS_METHOD_SGMRES && s.solver.restart == 0);
     ck_assert(s.sources[0].radius == 9 && s.sources[5].radius == 3);
-    ck_assert(s.action.count == 2 && s.action.masses[1] == 2);
+    ck_assert(s.quark_count == 2 && s.quarks[1].mass == 2);
     ck_assert_str_eq(s.output.directory, "/a: b #c");
     qs_settings_free(&s);
 }
@@ -108,7 +108,7 @@ END_TEST
 START_TEST(overrides_fill_an_empty_file) {
     qs_settings s = settings_of(
         run_file_with(""), ARGUMENTS("gauge.files=*nf", "action.masses=2", "source.type=wall"));
-    ck_assert(s.gauge.count == 1 && s.action.masses[0] == 2);
+    ck_assert(s.gauge.count == 1 && s.quarks[0].mass == 2);
     ck_assert_int_eq(s.sources[0].type, QS_SOURCE_WALL);
     qs_settings_free(&s);
 }

@@ -1,0 +1,39 @@
+/* What only a gauge field can refute. */
+#include <stdio.h>
+
+#include "lattice/core/status.h"
+#include "src/runfile/settings.h"
+
+/* A file's position is only the origin of time; its data are checked as they are read. */
+static qs_status check_source(const qs_settings *settings, int index, int slices, qs_error *error) {
+    const qs_source *source = &settings->sources[index];
+    const int *x = source->position;
+    if (source->type == QS_SOURCE_FILE || (x[3] != 0 && x[3] != slices - 1))
+        return QS_OK;
+    char number[16] = "";
+    if (settings->source_count > 1)
+        snprintf(number, sizeof number, ".%d", index);
+    return QS_FAIL(error, QS_BAD_INPUT,
+                   "%ssource%s.position has t = %d%s, an end slice of a field with open time "
+                   "boundaries; quarks live on t = 1 to %d, so give one such as [%d, %d, %d, %d]",
+                   settings->places.positions[index], number, x[3], x[3] ? "" : " (the default)",
+                   slices - 2, x[0], x[1], x[2], slices / 2);
+}
+
+qs_status qs_settings_check_field(const qs_settings *settings, const int extents[4], bool open_time,
+                                  qs_error *error) {
+    if (!open_time && settings->action.cf != 1)
+        return QS_FAIL(error, QS_BAD_INPUT,
+                       "%saction.cf is %g, which needs open time boundaries, but the "
+                       "time_boundary of this field of gauge.files is periodic",
+                       settings->places.cf, settings->action.cf);
+    if (open_time && settings->twist[3] != 0)
+        return QS_FAIL(error, QS_BAD_INPUT,
+                       "%saction.twist gives time a phase, but the time_boundary of this field of "
+                       "gauge.files is open",
+                       settings->places.twist);
+    QS_TRY(qs_action_check_field(&settings->action, extents, open_time, error));
+    for (int i = 0; open_time && i < settings->source_count; i++)
+        QS_TRY(check_source(settings, i, extents[3], error));
+    return QS_OK;
+}
