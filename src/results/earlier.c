@@ -51,9 +51,6 @@ static qs_earlier_kind judge(const qs_output *output, int index, bool force, con
         return QS_EARLIER_REDO;
     if (qs_noise_judge(identity, entry) == QS_NOISE_BIASED)
         return biased(earlier);
-    for (int i = 0; i < output->settings->quark_count; i++) /* release 0.1.0 had none */
-        qs_entry_set_number(cJSON_GetArrayItem(qs_entry_list(entry, "masses"), i), "twisted_mass",
-                            output->settings->quarks[i].twisted_mass);
     qs_result_name(output->names.stems[index], name);
     return qs_entry_set(entry, "file", cJSON_CreateString(output->settings->gauge.files[index])) &&
                    qs_entry_set(entry, "result", cJSON_CreateString(name)) &&

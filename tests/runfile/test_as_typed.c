@@ -164,7 +164,7 @@ START_TEST(limits) {
     assert_refused(text("source: [%s]", repeated("{}, ", QS_MAX_SOURCES + 1)), "1025 sources");
     qs_settings most = settings_of(
         run_file_with(text(MASSES("masses: [%s]"), repeated("0.1, ", QS_MAX_SHIFTS))), NULL);
-    ck_assert_int_eq(most.action.count, QS_MAX_SHIFTS);
+    ck_assert_int_eq(most.quark_count, QS_MAX_SHIFTS);
     qs_settings_free(&most);
 }
 END_TEST
