@@ -1,4 +1,4 @@
-/* Stout, APE, HYP and HEX smearing of a gauge field. docs/measurements.md has the formulas. */
+/* Stout, APE, HYP and HEX smearing of a gauge field. docs/actions.md has the formulas. */
 #ifndef QS_GAUGE_LINK_SMEARING_H
 #define QS_GAUGE_LINK_SMEARING_H
 

@@ -69,6 +69,10 @@ static void read_settings(const char *override) {
     if (settings.gauge.count < 1 || settings.quark_count < 1 || settings.source_count < 1 ||
         qs_options_check(&settings.solver, NULL) != QS_OK)
         abort();
+    for (int i = 0; i < settings.quark_count; i++)
+        if (qs_action_check(&settings.action, NULL) != QS_OK ||
+            qs_quark_check(&settings.action, settings.quarks[i], NULL) != QS_OK)
+            abort();
     cJSON_Delete(qs_settings_json(&settings));
     qs_settings_free(&settings);
 }

@@ -27,4 +27,13 @@ parallel: {grid: [1, 1, 2, 4], groups: 3}
 output: {directory: out, propagators: scidac, precision: single}
 #set source.1.position=[0,0,0,1]
 END
+cat >action.yaml <<'END'
+gauge: {files: conf.9}
+action: {masses: {from: -0.5, to: 1, count: 3}, twisted_masses: [0, 0.1, -0.1], csw: 1, csw_t: 0.9,
+         xi0: 4.3, nu: 1.2, cf: 1.1, clover: exponential, clover_links: plain, boundary: [1, 1, 1, 0],
+         links: {type: hyp, alphas: [0.75, 0.6, 0.3], projection: polar}}
+source: {type: smeared, links: {type: ape, alpha: 0.6, steps: 20, directions: space}}
+measure: {sink: {steps: 3, alpha: 0.1, links: {type: stout, rho: 0.1}}}
+#set action.links.steps=2
+END
 iconv -f UTF-8 -t UTF-16 short.yaml >wide.yaml

@@ -1,0 +1,10 @@
+# JLab, William & Mary and LANL: clover quarks on stout links.
+# The values marked 'per' are examples: take yours from the ensemble's own description.
+gauge:
+  files: ensemble/conf.0000  # a tiny stand-in for your files
+action:
+  masses: [-0.245, -0.205]  # per ensemble
+  csw: 1.24930970916466     # per beta
+  links: {type: stout, rho: 0.125}
+output:
+  directory: out-jlab
