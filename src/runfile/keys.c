@@ -149,7 +149,7 @@ static const char *list_choices(const qs_key *keys, const char *section, const c
                                 char *known, size_t size) {
     const char *nearest = NULL, *previous = "";
     int best = 2 + (int)strnlen(typed, LONGEST_WORD) / 4;
-    for (const qs_key *key = keys; key->name; key++) {
+    for (const qs_key *key = keys; key->section && key->name; key++) {
         const char *word = section ? key->name : key->section;
         if ((section && !qs_same_word(section, key->section)) || !strcmp(word, previous))
             continue;

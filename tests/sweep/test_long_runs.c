@@ -148,19 +148,16 @@ static void limit_data(void) {
     setrlimit(RLIMIT_DATA, &(struct rlimit){200 << 20, 200 << 20});
 }
 
-/* The budget does not know of this limit, so the allocation itself fails. */
-START_TEST(a_failed_allocation_fails_one_configuration) {
+START_TEST(a_field_beyond_the_data_limit_is_refused_before_any_work) {
     const char *folder = sweep_folder(tiny_lattice, 3);
     write_gauge(text("%s/conf.1", folder), (int[4]){8, 8, 8, 16}, UNIT_FIELD, 1);
     const char *const *arguments =
         SWEEP_ARGUMENTS(folder, "--set", "action.masses=[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]",
                         "--set", "measure.unequal_masses=true");
     const program_result run = program_wait(program_start(0, arguments, limit_data));
-    assert_exit(run, 1);
-    assert_contains(run.err, "out of memory");
-    ck_assert_str_eq(summary_statuses(sweep_summary(folder, "out")),
-                     "converged out_of_memory converged");
-    ck_assert_str_eq(folder_listing(folder, "out"), "conf.0.h5 conf.2.h5 summary.json");
+    assert_exit(run, 2);
+    assert_contains(run.err, "conf.1: the run does not fit in memory");
+    ck_assert(!file_exists(text("%s/out", folder)));
 }
 END_TEST
 
@@ -186,7 +183,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_full_disk_leaves_no_partial_file, 0, 2);
     tcase_add_test(tests, a_read_only_folder_is_refused);
 #ifndef __SANITIZE_ADDRESS__
-    tcase_add_test(tests, a_failed_allocation_fails_one_configuration);
+    tcase_add_test(tests, a_field_beyond_the_data_limit_is_refused_before_any_work);
     tcase_add_test(tests, memory_stays_flat_over_200_configurations);
 #endif
 }
