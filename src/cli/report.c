@@ -59,20 +59,28 @@ static bool read_request(const cli_call *call, qs_report_request *r) {
     return true;
 }
 
-#define FIT_COLUMNS "%-10s %-14s %-14s %-7s %-21s %-7s %-9s %s\n"
+#define FIT_COLUMNS "%-14s %-14s %-7s %-21s %-7s %-9s %s\n"
 
-static void print_fit(double kappa, const char *name, const qs_plateau *fit) {
-    const qs_finding *mass = &fit->mass;
+static void print_quark(const qs_ensemble *ensemble, const char *kappa, const char *mu) {
+    printf("%-10s ", kappa);
+    if (ensemble->twisted)
+        printf("%-10s ", mu);
+}
+
+static void print_fit(const qs_ensemble *ensemble, int quark, const char *name,
+                      const qs_finding *mass, qs_window slices) {
     const qs_goodness *test = &mass->goodness;
     char window[32] = "-", chi2[128] = "-";
-    if (fit->window.last)
-        snprintf(window, sizeof window, "%d:%d", fit->window.first, fit->window.last);
+    if (slices.last)
+        snprintf(window, sizeof window, "%d:%d", slices.first, slices.last);
     if (!isnan(test->p))
         snprintf(chi2, sizeof chi2, "%s/%s %s", qs_label_number(test->chi2, 2).text,
                  qs_label_number(test->expected, 2).text, test->correlated ? "corr" : "uncorr");
-    printf(FIT_COLUMNS, qs_label_number(kappa, 7).text, name,
-           qs_label_estimate(mass->estimate).text, window, chi2, qs_label_chance(test->p).text,
-           qs_label_estimate(mass->tau).text, qs_verdict_name(mass->verdict));
+    print_quark(ensemble, qs_label_number(ensemble->kappas[quark], 7).text,
+                qs_label_number(ensemble->twisted_masses[quark], 6).text);
+    printf(FIT_COLUMNS, name, qs_label_estimate(mass->estimate).text, window, chi2,
+           qs_label_chance(test->p).text, qs_label_estimate(mass->tau).text,
+           qs_verdict_name(mass->verdict));
 }
 
 static void print_overall(const char *name, const qs_finding *finding, const char *origin) {
@@ -88,20 +96,25 @@ static void print_overall(const char *name, const qs_finding *finding, const cha
 static void print_kind(const qs_kind_analysis *part) {
     const qs_ensemble *ensemble = part->spectrum.ensemble;
     const qs_source_kind *kind = &ensemble->kinds.list[part->spectrum.kind];
+    qs_plateau(*fits)[QS_CHANNEL_COUNT] = part->spectrum.fits;
     if (*kind->name) {
         fputs("\nsource          ", stdout);
         qs_write_plain(stdout, kind->name);
         if (kind->count > 1)
             printf(" (%d averaged)", kind->count);
     }
-    printf("\n" FIT_COLUMNS, "kappa", "quantity", "value", "window", "chi2/expected", "p",
-           "tau_int", "status");
+    putchar('\n');
+    print_quark(ensemble, "kappa", "mu");
+    printf(FIT_COLUMNS, "quantity", "value", "window", "chi2/expected", "p", "tau_int", "status");
     for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
         for (int mass = 0; mass < ensemble->mass_count; mass++)
-            if (!qs_channel_obstacle(&ensemble->catalogue, kind->first, channel))
-                print_fit(ensemble->kappas[mass],
-                          qs_channel_label_of(&ensemble->catalogue, channel).text,
-                          &part->spectrum.fits[mass][channel]);
+            if (qs_channel_applies(&ensemble->catalogue, kind, mass, channel))
+                print_fit(ensemble, mass, qs_channel_label_of(&ensemble->catalogue, channel).text,
+                          &fits[mass][channel].mass, fits[mass][channel].window);
+    for (int mass = 0; mass < ensemble->mass_count; mass++)
+        if (qs_decay_constant_applies(&part->spectrum, mass))
+            print_fit(ensemble, mass, "decay constant", &part->decay_constants[mass],
+                      fits[mass][QS_PION].window);
     print_overall("critical kappa", &part->from_pion.kappa, " (from the pion)");
     print_overall("critical kappa", &part->from_pcac.kappa, " (from the PCAC mass)");
 }

@@ -3,6 +3,7 @@
 #define QS_REPORT_ANALYSIS_H
 
 #include "src/report/chiral.h"
+#include "src/report/decay_constant.h"
 
 typedef struct qs_analysis_options {
     qs_window windows[QS_CHANNEL_COUNT]; /* all zero: chosen */
@@ -13,6 +14,7 @@ typedef struct qs_analysis_options {
 typedef struct qs_kind_analysis {
     qs_spectrum spectrum;
     qs_chiral_line from_pion, from_pcac;
+    qs_finding *decay_constants; /* [mass] */
 } qs_kind_analysis;
 
 typedef struct qs_analysis {
@@ -29,7 +31,7 @@ qs_status qs_analyse(qs_analysis *analysis, const qs_ensemble *ensemble,
                      const qs_analysis_options *options, qs_error *error);
 void qs_analysis_free(qs_analysis *analysis);
 
-/* Calls `visit` for every mass, critical kappa and the plaquette. */
+/* Calls `visit` for every mass, decay constant, critical kappa and the plaquette. */
 void qs_analysis_visit(const qs_analysis *analysis,
                        void (*visit)(const qs_finding *finding, void *context), void *context);
 

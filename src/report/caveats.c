@@ -47,7 +47,7 @@ static void take_note(const qs_finding *finding, void *context) {
 }
 
 static void add_verdicts(qs_caveats *caveats, const survey *all) {
-    for (qs_verdict verdict = QS_VERDICT_NO_SIGNAL; verdict < QS_VERDICT_OK; verdict++)
+    for (qs_verdict verdict = QS_VERDICT_NO_DATA + 1; verdict < QS_VERDICT_OK; verdict++)
         if (all->verdicts[verdict])
             add(caveats, qs_verdict_name(verdict), "%s (%d of the results): %s.",
                 qs_verdict_name(verdict), all->verdicts[verdict], qs_verdict_meaning(verdict));
@@ -88,6 +88,11 @@ static void add_flags(qs_caveats *caveats, const qs_ensemble *ensemble) {
     if (flagged)
         add(caveats, "flagged", "Flagged configurations: %d of %d. The averages leave out %d.",
             flagged, ensemble->count, ensemble->count - ensemble->rows);
+    if (ensemble->strangers)
+        add(caveats, "mixed_boundaries",
+            "The folder mixes open and periodic fields. The averages leave out the %d %s; "
+            "--exclude the others to see those.",
+            ensemble->strangers, ensemble->walls == QS_OPEN_WALLS ? "periodic" : "open");
     if (outliers)
         add(caveats, "outliers", "Outliers in the averages: %d. They may dominate the errors.",
             outliers);
@@ -107,11 +112,56 @@ static void add_kind(qs_caveats *caveats, const qs_ensemble *ensemble, int index
             "The fits take a source from a file to lie on the time slice of its position, and to "
             "make hadrons at rest.");
     for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++) {
-        const char *obstacle = qs_channel_obstacle(&ensemble->catalogue, kind->first, channel);
+        const char *obstacle = qs_channel_obstacle(&ensemble->catalogue, kind, channel);
         if (obstacle)
             add(caveats, "left_out", "The %s channel of the %s source is left out: %s.",
                 qs_channels[channel].name, kind->name, obstacle);
     }
+    if (ensemble->twisted && qs_decay_constant_obstacle(ensemble, index))
+        add(caveats, "left_out", "The decay constant of the %s source is left out: %s.", kind->name,
+            qs_decay_constant_obstacle(ensemble, index));
+}
+
+static void add_walls(qs_caveats *caveats, const qs_ensemble *ensemble) {
+    add(caveats, "walls",
+        "Time ends in walls (%s), so each fit is one exponential. For mesons t counts from the "
+        "source towards the farther wall, for the nucleon forwards. Sources are averaged only at "
+        "one distance from a wall.",
+        ensemble->walls == QS_OPEN_WALLS ? "open boundaries" : "boundary 0");
+}
+
+static void add_twist(qs_caveats *caveats, const qs_analysis *analysis) {
+    add(caveats, "twisted",
+        "For twisted quarks the pion is the charged one, and the PCAC mass is that of the twisted "
+        "basis, which vanishes at maximal twist. Their pions give no critical kappa.");
+    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
+        if (qs_channel_twist_obstacle(channel))
+            add(caveats, "left_out", "The %s channel of twisted quarks is left out: %s.",
+                qs_channels[channel].name, qs_channel_twist_obstacle(channel));
+    for (int kind = 0; kind < analysis->ensemble->kinds.count; kind++) {
+        const qs_chiral_line *line = &analysis->by_kind[kind].from_pcac;
+        if (line->count)
+            add(caveats, "twisted", "The critical kappa from the PCAC mass is that at |mu| = %g.",
+                line->mu);
+    }
+}
+
+static void add_anisotropy(qs_caveats *caveats, const qs_ensemble *ensemble) {
+    add(caveats, "anisotropy",
+        "The lattice is anisotropic (xi0 = %g): all masses are in units of the temporal spacing "
+        "a_t, and kappa is 1 / (2 m + 8). The true anisotropy xi is not measured.%s",
+        ensemble->catalogue.xi0,
+        ensemble->twisted ? " A decay constant must be divided by xi^(3/2) to give a_t f." : "");
+}
+
+static void add_action(qs_caveats *caveats, const qs_analysis *analysis) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    if (ensemble->walls)
+        add_walls(caveats, ensemble);
+    if (ensemble->twisted)
+        add_twist(caveats, analysis);
+    if (ensemble->catalogue.xi0 != 1)
+        add_anisotropy(caveats, ensemble);
 }
 
 static void add_settings(qs_caveats *caveats, const qs_ensemble *ensemble) {
@@ -151,6 +201,7 @@ qs_status qs_caveats_collect(qs_caveats *caveats, const qs_analysis *analysis, q
     *caveats = (qs_caveats){0};
     survey all = {0};
     qs_analysis_visit(analysis, take_note, &all);
+    add_action(caveats, analysis);
     add_settings(caveats, analysis->ensemble);
     add_chain(caveats, analysis->ensemble->rows, &all);
     add_verdicts(caveats, &all);

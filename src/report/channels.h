@@ -2,20 +2,31 @@
 #ifndef QS_REPORT_CHANNELS_H
 #define QS_REPORT_CHANNELS_H
 
+#include "src/report/kinds.h"
 #include "src/results/correlators.h"
 #include "src/statistics/plateau.h"
 
 typedef struct qs_channel_facts {
     const char *name, *title;
     qs_shape shape;
-    int parity;     /* C(T - t) = parity C(t), or 0 if there is no such symmetry */
+    int parity;     /* its sign under a reflection of time, or 0 if it has no such symmetry */
     int net_quarks; /* quarks less antiquarks: how often it feels a boundary's phase */
 } qs_channel_facts;
 
 extern const qs_channel_facts qs_channels[QS_CHANNEL_COUNT];
 
-/* Why the channel has no meaning for this source, as a clause; NULL if it has. */
-const char *qs_channel_obstacle(const qs_catalogue *catalogue, int source, qs_channel channel);
+/* Why the channel has no meaning for this kind of source, as a clause; NULL if it has. */
+const char *qs_channel_obstacle(const qs_catalogue *catalogue, const qs_source_kind *kind,
+                                qs_channel channel);
+/* The same for twisted quarks. */
+const char *qs_channel_twist_obstacle(qs_channel channel);
+/* Whether neither stands in the way at this mass. */
+bool qs_channel_applies(const qs_catalogue *catalogue, const qs_source_kind *kind, int mass,
+                        qs_channel channel);
+
+/* The quarks' slices between the source and a wall. Mesons take the longer side; backwards, the
+ * nucleon's correlator shows the other parity. */
+int qs_channel_room(const qs_source_kind *kind, qs_channel channel);
 
 /* Whether the spatial boundary gives it a momentum, so that it decays with an energy. */
 bool qs_channel_moves(const qs_catalogue *catalogue, qs_channel channel);

@@ -6,7 +6,8 @@
 #include "src/krylov/options.h"
 #include "src/statistics/line.h"
 
-/* Above this mass in lattice units, the pion's square is visibly curved in 1 / kappa. */
+/* Above this mass in units of the spatial spacing, the pion's square is visibly curved in 1 /
+ * kappa. */
 static const double heaviest_linear_pion = 0.6;
 
 qs_estimate qs_chiral_point(const qs_spectrum *spectrum, int mass, qs_channel channel) {
@@ -14,23 +15,44 @@ qs_estimate qs_chiral_point(const qs_spectrum *spectrum, int mass, qs_channel ch
     return channel == QS_PION ? (qs_estimate){m.value * m.value, 2 * m.value * m.error} : m;
 }
 
+bool qs_chiral_shares_mu(const qs_chiral_line *line, const qs_ensemble *ensemble, int mass) {
+    return fabs(ensemble->twisted_masses[mass]) == line->mu;
+}
+
+/* The bare anisotropy stands in for the true one. */
+static double heaviest_pion(const qs_spectrum *spectrum) {
+    return heaviest_linear_pion / fmax(spectrum->ensemble->catalogue.xi0, 1);
+}
+
 static bool is_light(const qs_spectrum *spectrum, int mass) {
-    return spectrum->fits[mass][QS_PION].mass.estimate.value <= heaviest_linear_pion;
+    return spectrum->fits[mass][QS_PION].mass.estimate.value <= heaviest_pion(spectrum);
 }
 
 /* The lightest distinct masses with a fit: as many as asked, else the light ones but at least 3. */
-static int choose_masses(const qs_spectrum *spectrum, qs_channel channel, int asked, int *chosen) {
+static int choose_masses(const qs_spectrum *spectrum, const qs_chiral_line *line, int asked,
+                         int *chosen) {
     const qs_ensemble *ensemble = spectrum->ensemble;
     int count = 0;
     for (int i = 0; i < ensemble->mass_count; i++) {
         const int mass = ensemble->order[i];
+        if (!qs_chiral_shares_mu(line, ensemble, mass))
+            continue;
         if (asked ? count == asked : count >= 3 && !is_light(spectrum, mass))
             break;
-        if (spectrum->fits[mass][channel].fluctuation &&
+        if (spectrum->fits[mass][line->channel].fluctuation &&
             (!count || ensemble->kappas[mass] != ensemble->kappas[chosen[count - 1]]))
             chosen[count++] = mass;
     }
     return count;
+}
+
+/* The least |mu| above this one; infinite if there is none. */
+static double next_mu(const qs_ensemble *ensemble, double mu) {
+    double next = INFINITY;
+    for (int mass = 0; mass < ensemble->mass_count; mass++)
+        if (fabs(ensemble->twisted_masses[mass]) > mu)
+            next = fmin(next, fabs(ensemble->twisted_masses[mass]));
+    return next;
 }
 
 /* Returns whether all points have errors; if not, they weigh the same. */
@@ -60,7 +82,7 @@ static qs_verdict verdict_of_points(const qs_spectrum *spectrum, const qs_chiral
         /* A poor fit would be read as the line's. */
         verdict =
             qs_verdict_worse(verdict, own == QS_VERDICT_POOR_FIT ? QS_VERDICT_NO_PLATEAU : own);
-        if (spectrum->fits[chosen[i]][QS_PION].mass.estimate.value > heaviest_linear_pion)
+        if (spectrum->fits[chosen[i]][QS_PION].mass.estimate.value > heaviest_pion(spectrum))
             verdict = qs_verdict_worse(verdict, QS_VERDICT_HEAVY_PIONS);
     }
     return verdict;
@@ -90,7 +112,11 @@ qs_status qs_chiral_fit(qs_chiral_line *line, const qs_spectrum *spectrum, qs_ch
     *line = (qs_chiral_line){.channel = channel, .kappa = qs_finding_none()};
     line->kappa.configurations = spectrum->chain->rows;
     int chosen[QS_MAX_SHIFTS] = {0};
-    const int count = choose_masses(spectrum, channel, lightest, chosen);
+    int count = choose_masses(spectrum, line, lightest, chosen);
+    while (count < 2 && channel == QS_PCAC && isfinite(next_mu(spectrum->ensemble, line->mu))) {
+        line->mu = next_mu(spectrum->ensemble, line->mu);
+        count = choose_masses(spectrum, line, lightest, chosen);
+    }
     if (count < 2)
         return QS_OK;
     line->count = count;

@@ -9,11 +9,11 @@ enum { CSV_FORMAT_VERSION = 2 };
 /* New columns go at the end. */
 static const char header[] =
     "quantity,kappa,bare_mass,value,error,t_min,t_max,chi2_per_dof,configurations,status,file,"
-    "remark,source,observable,tau_int,tau_int_error,test,chi2,chi2_expected,p_value\n";
+    "remark,source,observable,tau_int,tau_int_error,test,chi2,chi2_expected,p_value,twisted_mass\n";
 
 typedef struct row {
     const char *quantity, *suffix;
-    double kappa, bare_mass, t_min, t_max, configurations;
+    double kappa, bare_mass, twisted_mass, t_min, t_max, configurations;
     qs_estimate estimate, tau;
     qs_goodness goodness;
     const char *status, *observable;
@@ -25,6 +25,7 @@ static row row_of(const char *quantity, double value) {
                  .suffix = "",
                  .kappa = NAN,
                  .bare_mass = NAN,
+                 .twisted_mass = NAN,
                  .t_min = NAN,
                  .t_max = NAN,
                  .configurations = NAN,
@@ -62,7 +63,7 @@ static void write_row(FILE *out, const row *r) {
     fprintf(out, ",%s", r->observable);
     write_numbers(out, 2, (double[]){r->tau.value, r->tau.error});
     fprintf(out, ",%s", isnan(test->p) ? "" : test->correlated ? "correlated" : "uncorrelated");
-    write_numbers(out, 3, (double[]){test->chi2, test->expected, test->p});
+    write_numbers(out, 4, (double[]){test->chi2, test->expected, test->p, r->twisted_mass});
     fputc('\n', out);
 }
 
@@ -78,6 +79,13 @@ static void set_finding(row *r, const qs_finding *finding) {
         r->remark = "one configuration: no errors to give";
 }
 
+static void set_window(row *r, qs_window window) {
+    if (window.last) {
+        r->t_min = window.first;
+        r->t_max = window.last;
+    }
+}
+
 static const char *source_of(const qs_spectrum *spectrum) {
     return spectrum->ensemble->kinds.list[spectrum->kind].name;
 }
@@ -87,6 +95,7 @@ static row row_of_fit(const qs_spectrum *spectrum, int mass, qs_channel channel)
     row r = row_of(qs_channels[channel].name, NAN);
     r.kappa = ensemble->kappas[mass];
     r.bare_mass = ensemble->masses[mass];
+    r.twisted_mass = ensemble->twisted_masses[mass];
     r.configurations = spectrum->fits[mass][channel].mass.configurations;
     r.source = source_of(spectrum);
     r.observable = qs_channel_moves(&ensemble->catalogue, channel) ? "energy" : "mass";
@@ -97,15 +106,21 @@ static void write_fit(FILE *out, const qs_spectrum *spectrum, int mass, qs_chann
     const qs_plateau *fit = &spectrum->fits[mass][channel];
     row r = row_of_fit(spectrum, mass, channel);
     set_finding(&r, &fit->mass);
-    if (fit->window.last) {
-        r.t_min = fit->window.first;
-        r.t_max = fit->window.last;
-    }
+    set_window(&r, fit->window);
     char remark[200];
     snprintf(remark, sizeof remark, "an energy, not a mass%s%s", r.remark ? "; " : "",
              r.remark ? r.remark : "");
     if (qs_channel_moves(&spectrum->ensemble->catalogue, channel))
         r.remark = remark;
+    write_row(out, &r);
+}
+
+static void write_decay_constant(FILE *out, const qs_kind_analysis *part, int mass) {
+    row r = row_of_fit(&part->spectrum, mass, QS_PION);
+    r.quantity = r.observable = "decay_constant";
+    set_finding(&r, &part->decay_constants[mass]);
+    if (qs_decay_constant_applies(&part->spectrum, mass))
+        set_window(&r, part->spectrum.fits[mass][QS_PION].window);
     write_row(out, &r);
 }
 
@@ -132,8 +147,9 @@ static void write_each(FILE *out, const qs_spectrum *spectrum,
 }
 
 static void write_overall(FILE *out, const char *quantity, const qs_finding *finding,
-                          const char *source) {
+                          const char *source, double twisted_mass) {
     row r = row_of(quantity, NAN);
+    r.twisted_mass = twisted_mass;
     set_finding(&r, finding);
     r.source = source;
     write_row(out, &r);
@@ -162,10 +178,13 @@ void qs_csv_write(FILE *out, const qs_analysis *analysis, const qs_caveats *cave
         const qs_kind_analysis *part = &analysis->by_kind[kind];
         const char *source = source_of(&part->spectrum);
         write_each(out, &part->spectrum, write_fit);
-        write_overall(out, "critical_kappa", &part->from_pion.kappa, source);
-        write_overall(out, "critical_kappa_pcac", &part->from_pcac.kappa, source);
+        for (int mass = 0; ensemble->twisted && mass < ensemble->mass_count; mass++)
+            write_decay_constant(out, part, mass);
+        write_overall(out, "critical_kappa", &part->from_pion.kappa, source, 0);
+        write_overall(out, "critical_kappa_pcac", &part->from_pcac.kappa, source,
+                      part->from_pcac.count ? part->from_pcac.mu : (double)NAN);
     }
-    write_overall(out, "plaquette", &analysis->plaquette, NULL);
+    write_overall(out, "plaquette", &analysis->plaquette, NULL, NAN);
     for (int i = 0; i < caveats->count; i++)
         write_caveat(out, &caveats->list[i]);
     for (int kind = 0; kind < ensemble->kinds.count; kind++)

@@ -26,6 +26,16 @@ void qs_configuration_flag(qs_configuration *configuration, const char *flag, co
         configuration->flag = flag;
 }
 
+qs_quark_label qs_ensemble_quark(const qs_ensemble *ensemble, int mass, bool greek) {
+    qs_quark_label label;
+    const size_t used = (size_t)snprintf(label.text, sizeof label.text,
+                                         greek ? "κ = %.7g" : "kappa %.8g", ensemble->kappas[mass]);
+    if (ensemble->twisted)
+        snprintf(label.text + used, sizeof label.text - used, greek ? ", μ = %.6g" : ", mu %.6g",
+                 ensemble->twisted_masses[mass]);
+    return label;
+}
+
 static int64_t place_in_row(const qs_ensemble *ensemble, int kind, int mass, qs_channel channel) {
     return (((int64_t)kind * ensemble->mass_count + mass) * QS_CHANNEL_COUNT + channel) *
            ensemble->lattice[3];
@@ -82,20 +92,35 @@ static qs_status exclude(qs_ensemble *ensemble, const char *pattern, qs_error *e
                    : QS_FAIL(error, QS_BAD_INPUT, "no gauge file to exclude matches '%s'", pattern);
 }
 
-/* Over the kind's sources, and over t and T - t where the channel has that symmetry. Returns
- * whether all is finite. */
+/* The share of C(t), and that of C(T - t), in what is fitted. */
+typedef struct shares {
+    double forward, backward;
+} shares;
+
+static shares shares_of(const qs_ensemble *ensemble, int source, qs_channel channel) {
+    const qs_source_kinds *kinds = &ensemble->kinds;
+    const int parity = qs_channels[channel].parity;
+    if (!ensemble->walls)
+        return parity ? (shares){0.5, 0.5 * parity} : (shares){1, 0};
+    const int room = qs_channel_room(&kinds->list[kinds->kind_of[source]], channel);
+    return kinds->ahead[source] == room ? (shares){1, 0} : (shares){0, parity};
+}
+
+/* Over the kind's sources. Returns whether all is finite. */
 static bool average(const qs_ensemble *ensemble, const qs_correlators *result, int kind, int mass,
                     qs_channel channel, double *out) {
-    const int extent = result->lattice[3], parity = qs_channels[channel].parity;
+    const int extent = result->lattice[3];
     int added = 0;
+    if (!qs_channel_applies(&ensemble->catalogue, &ensemble->kinds.list[kind], mass, channel))
+        return false;
     memset(out, 0, (size_t)extent * sizeof *out);
     for (int source = 0; source < result->source_count; source++) {
-        if (ensemble->kinds.kind_of[source] != kind ||
-            qs_channel_obstacle(&ensemble->catalogue, source, channel))
+        const shares share = shares_of(ensemble, source, channel);
+        if (ensemble->kinds.kind_of[source] != kind || (share.forward == 0 && share.backward == 0))
             continue;
         const double *in = qs_correlator(result, source, mass, channel);
         for (int t = 0; t < extent; t++)
-            out[t] += parity && t ? (in[t] + parity * in[extent - t]) / 2 : in[t];
+            out[t] += share.forward * in[t] + share.backward * in[(extent - t) % extent];
         added++;
     }
     bool finite = added > 0;
@@ -127,12 +152,15 @@ static void keep_mass(qs_ensemble *ensemble, qs_configuration *configuration, in
     for (int kind = 0; kind < ensemble->kinds.count; kind++)
         whole &= keep_channels(ensemble, configuration->row, kind, mass, converged, result);
     if (!whole)
-        qs_configuration_flag(configuration, "mass_failed", "kappa %.8g left out (%.40s)",
-                              ensemble->kappas[mass], converged ? "correlator not finite" : status);
+        qs_configuration_flag(configuration, "mass_failed", "%s left out (%.40s)",
+                              qs_ensemble_quark(ensemble, mass, false).text,
+                              converged ? "correlator not finite" : status);
 }
 
 static qs_status make_room(qs_ensemble *ensemble, const qs_correlators *result, qs_error *error) {
     memcpy(ensemble->lattice, result->lattice, sizeof ensemble->lattice);
+    QS_TRY(qs_source_kinds_find(&ensemble->catalogue, ensemble->walls, ensemble->lattice[3],
+                                &ensemble->kinds, error));
     const int64_t bytes = ensemble->count * row_length(ensemble) * (int64_t)sizeof(double);
     if (bytes > MAX_CORRELATOR_BYTES || !(ensemble->correlators = malloc((size_t)bytes)))
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "no room for %.1f GiB of correlators (at most 8)",
@@ -143,10 +171,15 @@ static qs_status make_room(qs_ensemble *ensemble, const qs_correlators *result, 
 static qs_status read_result(const qs_ensemble *ensemble, int index, qs_correlators *result,
                              qs_error *error) {
     QS_TRY(qs_correlators_read(&ensemble->catalogue, index, result, error));
-    if (!ensemble->rows || memcmp(result->lattice, ensemble->lattice, sizeof result->lattice) == 0)
+    const char *fault = NULL;
+    if (ensemble->rows && memcmp(result->lattice, ensemble->lattice, sizeof result->lattice) != 0)
+        fault = "its lattice is not the first result's";
+    else if (ensemble->walls && !result->listed_times)
+        fault = "its sources are not on the summary's time slices, which matters between walls";
+    if (!fault)
         return QS_OK;
     qs_correlators_free(result);
-    return QS_FAIL(error, QS_BAD_INPUT, "its lattice is not the first result's");
+    return QS_FAIL(error, QS_BAD_INPUT, "%s", fault);
 }
 
 static qs_status keep_result(qs_ensemble *ensemble, qs_configuration *configuration,
@@ -169,6 +202,13 @@ static qs_status load_configuration(qs_ensemble *ensemble, int index, qs_error *
                               status, *message ? ": " : "", message);
         return QS_OK;
     }
+    if (listing->open_time != (ensemble->walls == QS_OPEN_WALLS)) {
+        qs_configuration_flag(configuration, "other_boundary",
+                              "its time boundary is %s, unlike that of the averages",
+                              listing->open_time ? "open" : "periodic");
+        ensemble->strangers++;
+        return QS_OK;
+    }
     qs_correlators result;
     qs_error damage;
     if (read_result(ensemble, index, &result, &damage) != QS_OK) {
@@ -186,6 +226,9 @@ static qs_status list_configurations(qs_ensemble *ensemble, qs_error *error) {
     ensemble->mass_count = catalogue->mass_count;
     ensemble->masses = catalogue->masses;
     ensemble->kappas = catalogue->kappas;
+    ensemble->twisted_masses = catalogue->twisted_masses;
+    for (int mass = 0; mass < catalogue->mass_count; mass++)
+        ensemble->twisted = ensemble->twisted || catalogue->twisted_masses[mass] != 0;
     ensemble->configurations = calloc((size_t)catalogue->count, sizeof(qs_configuration));
     if (!ensemble->configurations)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
@@ -200,13 +243,32 @@ static qs_status list_configurations(qs_ensemble *ensemble, qs_error *error) {
     return QS_OK;
 }
 
+/* Most of the results that are not excluded decide. */
+static qs_walls walls_of(const qs_ensemble *ensemble) {
+    int lead = 0;
+    for (int i = 0; i < ensemble->count; i++) {
+        const qs_listing *listing = &ensemble->catalogue.configurations[i];
+        if (listing->has_result && !ensemble->configurations[i].flag)
+            lead += listing->open_time ? 1 : -1;
+    }
+    if (lead > 0)
+        return QS_OPEN_WALLS;
+    return ensemble->catalogue.signs[3] == 0 ? QS_CUT_WALLS : QS_NO_WALLS;
+}
+
+static bool comes_after(const qs_ensemble *ensemble, int a, int b) {
+    return ensemble->masses[a] != ensemble->masses[b]
+               ? ensemble->masses[a] > ensemble->masses[b]
+               : fabs(ensemble->twisted_masses[a]) > fabs(ensemble->twisted_masses[b]);
+}
+
 static qs_status sort_masses(qs_ensemble *ensemble, qs_error *error) {
     int *order = ensemble->order = calloc((size_t)ensemble->mass_count + 1, sizeof *order);
     if (!order)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
     for (int mass = 0; mass < ensemble->mass_count; mass++) {
         int i = mass;
-        for (; i > 0 && ensemble->masses[order[i - 1]] > ensemble->masses[mass]; i--)
+        for (; i > 0 && comes_after(ensemble, order[i - 1], mass); i--)
             order[i] = order[i - 1];
         order[i] = mass;
     }
@@ -219,12 +281,14 @@ qs_status qs_ensemble_load(const char *directory, int excluded_count, const char
     QS_TRY(qs_catalogue_read(directory, &ensemble->catalogue, error));
     QS_TRY(list_configurations(ensemble, error));
     QS_TRY(sort_masses(ensemble, error));
-    QS_TRY(qs_source_kinds_find(&ensemble->catalogue, &ensemble->kinds, error));
     for (int i = 0; i < excluded_count; i++)
         QS_TRY(exclude(ensemble, excluded[i], error));
+    ensemble->walls = walls_of(ensemble);
     for (int i = 0; i < ensemble->count; i++)
         if (!ensemble->configurations[i].flag)
             QS_TRY(load_configuration(ensemble, i, error));
+    if (!ensemble->rows)
+        QS_TRY(qs_source_kinds_find(&ensemble->catalogue, QS_NO_WALLS, 0, &ensemble->kinds, error));
     return qs_ensemble_flag_outliers(ensemble, error);
 }
 

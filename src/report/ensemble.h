@@ -3,7 +3,6 @@
 #define QS_REPORT_ENSEMBLE_H
 
 #include "src/report/channels.h"
-#include "src/report/kinds.h"
 
 typedef struct qs_configuration {
     const cJSON *entry; /* in the summary */
@@ -18,16 +17,20 @@ typedef struct qs_configuration {
 typedef struct qs_ensemble {
     qs_catalogue catalogue; /* owns the masses and kappas; its configurations are in our order */
     int mass_count;
-    double *masses, *kappas;
-    int *order; /* the masses' indices, lightest first */
+    double *masses, *kappas, *twisted_masses;
+    bool twisted;   /* some quark is */
+    int *order;     /* the masses' indices by rising bare mass, then |mu| */
+    qs_walls walls; /* of the configurations in the averages */
     qs_source_kinds kinds;
     int count;
     qs_configuration *configurations;
     int lattice[4]; /* of the first result; x, y and z are 0 if it does not say */
     int rows;
     int unreadable; /* results that the summary names in vain */
+    int strangers;  /* results that are left out for their other time boundary */
     /* [row][kind][mass][channel][t]: real parts, averaged over the kind's sources and, for mesons,
-     * over t and T - t. NaN throughout where the mass failed or the channel was not measured. */
+     * over t and T - t. Between walls, t runs into the room of qs_channel_room instead. NaN
+     * throughout where the mass failed or the channel was not measured. */
     double *correlators;
 } qs_ensemble;
 
@@ -36,6 +39,13 @@ typedef struct qs_ensemble {
 qs_status qs_ensemble_load(const char *directory, int excluded_count, const char *const *excluded,
                            qs_ensemble *ensemble, qs_error *error);
 void qs_ensemble_free(qs_ensemble *ensemble);
+
+/* Such as "kappa 0.15" or "kappa 0.15, mu 0.01"; with `greek`, "κ = 0.15, μ = 0.01". */
+typedef struct qs_quark_label {
+    char text[64];
+} qs_quark_label;
+
+qs_quark_label qs_ensemble_quark(const qs_ensemble *ensemble, int mass, bool greek);
 
 qs_rows qs_ensemble_rows(const qs_ensemble *ensemble, int kind, int mass, qs_channel channel);
 

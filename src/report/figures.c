@@ -19,12 +19,25 @@ static int mass_of_series(const qs_ensemble *ensemble, int series) {
     return ensemble->order[series ? series * last / (series_count(ensemble) - 1) : 0];
 }
 
+static int series_of_mass(const qs_ensemble *ensemble, int mass) {
+    for (int series = 0; series < series_count(ensemble); series++)
+        if (mass_of_series(ensemble, series) == mass)
+            return series;
+    return QS_PLOT_NEUTRAL;
+}
+
+/* The name of the unit of time. */
+static const char *spacing_of(const qs_ensemble *ensemble) {
+    return ensemble->catalogue.xi0 != 1 ? "aₜ" : "a";
+}
+
 void qs_figure_legend(FILE *out, const qs_ensemble *ensemble) {
     fputs("<p class=\"legend\">", out);
     for (int series = 0; series < series_count(ensemble); series++) {
         fputs("<span>", out);
         qs_plot_key(out, series);
-        fprintf(out, "κ = %.7g</span> ", ensemble->kappas[mass_of_series(ensemble, series)]);
+        fprintf(out, "%s</span> ",
+                qs_ensemble_quark(ensemble, mass_of_series(ensemble, series), true).text);
     }
     if (series_count(ensemble) < ensemble->mass_count)
         fprintf(out, "<span>(%d of %d masses)</span>", series_count(ensemble),
@@ -58,8 +71,10 @@ void qs_figure_effective_mass(FILE *out, const qs_spectrum *spectrum, qs_channel
     const bool moves = qs_channel_moves(&ensemble->catalogue, channel);
     char title[80];
     snprintf(title, sizeof title, "%s%s", qs_channels[channel].title, moves ? " energy" : "");
-    qs_plot plot = {
-        out, title, {.label = "t / a", .whole = true}, {.label = moves ? "a E(t)" : "a m(t)"}};
+    char x[16], y[16];
+    snprintf(x, sizeof x, "t / %s", spacing_of(ensemble));
+    snprintf(y, sizeof y, "%s %s(t)", spacing_of(ensemble), moves ? "E" : "m");
+    qs_plot plot = {out, title, {.label = x, .whole = true}, {.label = y}};
     const int count = series_count(ensemble);
     for (int series = 0; series < count; series++)
         include_plateau(&plot, &spectrum->fits[mass_of_series(ensemble, series)][channel]);
@@ -93,8 +108,9 @@ void qs_figure_chiral(FILE *out, const qs_spectrum *spectrum, const qs_chiral_li
              fitted && line->kappa.verdict != QS_VERDICT_OK
                  ? " <span class=\"doubt\">(in doubt)</span>"
                  : "");
-    qs_plot plot = {
-        out, title, {.label = "1 / κ"}, {.label = channel == QS_PION ? "(a m)²" : "a m"}};
+    char y[16];
+    snprintf(y, sizeof y, channel == QS_PION ? "(%s m)²" : "%s m", spacing_of(ensemble));
+    qs_plot plot = {out, title, {.label = "1 / κ"}, {.label = y}};
     const double root = 1 / line->kappa.estimate.value, end = 1 / line->least_kappa;
     for (int mass = 0; mass < ensemble->mass_count; mass++)
         if (spectrum->fits[mass][channel].fluctuation && is_in_view(line, ensemble->kappas[mass])) {
@@ -112,9 +128,40 @@ void qs_figure_chiral(FILE *out, const qs_spectrum *spectrum, const qs_chiral_li
     qs_plot_segment(&plot, QS_PLOT_ALERT, (double[]){root - zero.error, 0},
                     (double[]){root + zero.error, 0}, false);
     qs_plot_point(&plot, QS_PLOT_ALERT, root, (qs_estimate){0, NAN});
+    for (int mass = 0; mass < ensemble->mass_count; mass++) {
+        const bool taken = ensemble->kappas[mass] >= line->least_kappa &&
+                           qs_chiral_shares_mu(line, ensemble, mass);
+        qs_plot_point(&plot, taken ? 0 : QS_PLOT_NEUTRAL, 1 / ensemble->kappas[mass],
+                      qs_chiral_point(spectrum, mass, channel));
+    }
+    qs_plot_end(&plot);
+}
+
+static qs_estimate twisted_point(const qs_kind_analysis *part, int mass, bool decay_constant) {
+    return decay_constant ? part->decay_constants[mass].estimate
+                          : qs_chiral_point(&part->spectrum, mass, QS_PION);
+}
+
+void qs_figure_twisted(FILE *out, const qs_kind_analysis *part, bool decay_constant) {
+    const qs_ensemble *ensemble = part->spectrum.ensemble;
+    char x[16], y[16];
+    snprintf(x, sizeof x, "%s |μ|", spacing_of(ensemble));
+    snprintf(y, sizeof y, "(%s m)²", spacing_of(ensemble));
+    qs_plot plot = {out,
+                    decay_constant ? "Decay constant" : "Charged pion",
+                    {.label = x},
+                    {.label = decay_constant ? "f" : y}};
+    qs_axis_include(&plot.x, 0);
+    if (!decay_constant)
+        qs_axis_include(&plot.y, 0);
+    for (int mass = 0; mass < ensemble->mass_count; mass++) {
+        qs_axis_include(&plot.x, fabs(ensemble->twisted_masses[mass]));
+        include_estimate(&plot.y, twisted_point(part, mass, decay_constant));
+    }
+    qs_plot_begin(&plot);
     for (int mass = 0; mass < ensemble->mass_count; mass++)
-        qs_plot_point(&plot, ensemble->kappas[mass] < line->least_kappa ? QS_PLOT_NEUTRAL : 0,
-                      1 / ensemble->kappas[mass], qs_chiral_point(spectrum, mass, channel));
+        qs_plot_point(&plot, series_of_mass(ensemble, mass), fabs(ensemble->twisted_masses[mass]),
+                      twisted_point(part, mass, decay_constant));
     qs_plot_end(&plot);
 }
 
@@ -172,19 +219,23 @@ qs_cost qs_cost_of(const qs_ensemble *ensemble, int mass) {
 }
 
 void qs_figure_cost(FILE *out, const qs_ensemble *ensemble) {
-    qs_plot plot = {
-        out, "Cost by mass", {.label = "bare mass"}, {.label = "mean iterations, all columns"}};
+    const bool by_mu =
+        ensemble->twisted && ensemble->masses[ensemble->order[0]] ==
+                                 ensemble->masses[ensemble->order[ensemble->mass_count - 1]];
+    const double *masses = by_mu ? ensemble->twisted_masses : ensemble->masses;
+    qs_plot plot = {out,
+                    "Cost by mass",
+                    {.label = by_mu ? "twisted mass" : "bare mass"},
+                    {.label = "mean iterations, all columns"}};
     qs_axis_include(&plot.y, 0);
     for (int mass = 0; mass < ensemble->mass_count; mass++) {
-        qs_axis_include(&plot.x, ensemble->masses[mass]);
+        qs_axis_include(&plot.x, masses[mass]);
         qs_axis_include(&plot.y, qs_cost_of(ensemble, mass).iterations);
     }
     qs_plot_begin(&plot);
     for (int mass = 0; mass < ensemble->mass_count; mass++) {
-        int series = QS_PLOT_NEUTRAL;
-        for (int i = 0; i < series_count(ensemble); i++)
-            series = mass_of_series(ensemble, i) == mass ? i : series;
-        const double x = ensemble->masses[mass], y = qs_cost_of(ensemble, mass).iterations;
+        const int series = series_of_mass(ensemble, mass);
+        const double x = masses[mass], y = qs_cost_of(ensemble, mass).iterations;
         qs_plot_segment(&plot, series, (double[]){x, 0}, (double[]){x, y}, false);
         qs_plot_point(&plot, series, x, (qs_estimate){y, NAN});
     }

@@ -41,9 +41,9 @@ static void flag_far_values(qs_ensemble *ensemble, int which, double *work) {
             qs_configuration_flag(configuration, "outlier",
                                   "plaquette %.6f where the median is %.6f", value, centre);
         else
-            qs_configuration_flag(configuration, "outlier",
-                                  "pion at kappa %.8g is %.3g times the median",
-                                  ensemble->kappas[which], exp(value - centre));
+            qs_configuration_flag(configuration, "outlier", "pion at %s is %.3g times the median",
+                                  qs_ensemble_quark(ensemble, which, false).text,
+                                  exp(value - centre));
     }
 }
 

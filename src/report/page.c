@@ -40,6 +40,53 @@ static const char head[] =
     ".key{width:13px;height:13px;margin-right:5px;vertical-align:-1px}\n"
     "</style></head><body>\n<h1>Hadron spectrum</h1>\n";
 
+/* Such as "stout links (rho 0.125, steps 1, directions all) · ". */
+static void write_links(FILE *out, const cJSON *action) {
+    const cJSON *links = cJSON_GetObjectItem(action, "links");
+    if (!(qs_entry_number(links, "steps") > 0))
+        return;
+    qs_write_html(out, qs_entry_text(links, "type"));
+    const char *separator = " links (";
+    for (cJSON *item = links->child; item; item = item->next) {
+        char value[128];
+        if (!strcmp(item->string, "type") ||
+            !cJSON_PrintPreallocated(item, value, sizeof value, false))
+            continue;
+        fputs(separator, out);
+        qs_write_html(out, item->string);
+        fputc(' ', out);
+        qs_write_html(out, cJSON_IsString(item) ? item->valuestring : value);
+        separator = ", ";
+    }
+    const bool plain = !strcmp(qs_entry_text(action, "clover_links"), "plain");
+    fputs(plain ? "), but not in the clover term · " : ") · ", out);
+}
+
+static void write_action(FILE *out, const qs_ensemble *ensemble) {
+    const qs_catalogue *catalogue = &ensemble->catalogue;
+    const cJSON *action = qs_catalogue_setting(catalogue, "action", NULL);
+    const double csw = catalogue->csw, csw_t = qs_entry_number(action, "csw_t");
+    const double cf = qs_entry_number(action, "cf");
+    const bool own_csw_t = isfinite(csw_t) && csw_t != csw;
+    if (!isfinite(csw))
+        return;
+    fputs(ensemble->twisted ? "twisted-mass " : "", out);
+    if (csw == 0 && !own_csw_t)
+        fputs("Wilson quarks", out);
+    else
+        fprintf(out, "%sclover quarks, c<sub>sw</sub> = %g",
+                strcmp(qs_entry_text(action, "clover"), "exponential") ? "" : "exponentiated ",
+                csw);
+    if (own_csw_t)
+        fprintf(out, ", c<sub>sw,t</sub> = %g", csw_t);
+    if (catalogue->xi0 != 1 || catalogue->nu != 1)
+        fprintf(out, ", ξ<sub>0</sub> = %g, ν = %g", catalogue->xi0, catalogue->nu);
+    if (isfinite(cf) && cf != 1)
+        fprintf(out, ", c<sub>F</sub> = %g", cf);
+    fputs(" · ", out);
+    write_links(out, action);
+}
+
 static void write_description(FILE *out, const qs_ensemble *ensemble) {
     const qs_catalogue *catalogue = &ensemble->catalogue;
     const int *lattice = ensemble->lattice;
@@ -47,13 +94,13 @@ static void write_description(FILE *out, const qs_ensemble *ensemble) {
     if (lattice[0])
         fprintf(out, "%d × %d × %d × %d lattice · ", lattice[0], lattice[1], lattice[2],
                 lattice[3]);
-    if (isfinite(catalogue->csw))
-        fprintf(out,
-                catalogue->csw == 0 ? "Wilson quarks · " : "clover quarks, c<sub>sw</sub> = %g · ",
-                catalogue->csw);
+    write_action(out, ensemble);
+    if (ensemble->walls)
+        fputs(ensemble->walls == QS_OPEN_WALLS ? "open in time · " : "boundary 0 in time · ", out);
     if (catalogue->sink.steps > 0)
         fputs("smeared sink · ", out);
-    fputs("masses in lattice units</p>\n", out);
+    fprintf(out, "masses in %s</p>\n",
+            catalogue->xi0 != 1 ? "units of the temporal spacing" : "lattice units");
 }
 
 static void write_verdict(FILE *out, const qs_finding *finding) {
@@ -83,7 +130,7 @@ static void write_tau(FILE *out, const qs_finding *finding) {
         fprintf(out, ", τ<sub>int</sub> = %s", qs_label_estimate(finding->tau).text);
 }
 
-static void write_critical_kappa(FILE *out, const qs_chiral_line *line) {
+static void write_critical_kappa(FILE *out, const qs_chiral_line *line, bool twisted) {
     fprintf(out, "<div><dt>Critical kappa from the %s</dt><dd>%s<small>",
             line->channel == QS_PION ? "pion" : "PCAC mass",
             qs_label_estimate(line->kappa.estimate).text);
@@ -91,7 +138,10 @@ static void write_critical_kappa(FILE *out, const qs_chiral_line *line) {
     if (line->count)
         fprintf(out, ": a line through %d masses</small>", line->count);
     else
-        fputs(": needs fits at two masses</small>", out);
+        fputs(twisted ? (line->channel == QS_PION ? ": needs two untwisted masses</small>"
+                                                  : ": needs two kappas at one μ</small>")
+                      : ": needs fits at two masses</small>",
+              out);
     write_quality(out, &line->kappa);
     fputs("</dd></div>\n", out);
 }
@@ -107,8 +157,8 @@ static void write_headline(FILE *out, const qs_analysis *analysis) {
     write_tau(out, &analysis->plaquette);
     fputs("</small></dd></div>\n", out);
     if (analysis->ensemble->kinds.count == 1) {
-        write_critical_kappa(out, &analysis->by_kind->from_pion);
-        write_critical_kappa(out, &analysis->by_kind->from_pcac);
+        write_critical_kappa(out, &analysis->by_kind->from_pion, analysis->ensemble->twisted);
+        write_critical_kappa(out, &analysis->by_kind->from_pcac, analysis->ensemble->twisted);
     }
     fputs("</dl>\n", out);
 }
@@ -134,14 +184,39 @@ static void end_table(FILE *out) {
     fputs("</table></div>\n", out);
 }
 
-static void write_fit(FILE *out, const qs_plateau *fit) {
-    const qs_finding *mass = &fit->mass;
+/* With columns for the quark before `titles`. */
+static void begin_quark_table(FILE *out, const qs_ensemble *ensemble, const char *titles) {
+    char all[300];
+    snprintf(all, sizeof all, "κ<th>%s%s", ensemble->twisted ? "μ<th>" : "", titles);
+    begin_table(out, all);
+}
+
+static void begin_quark_row(FILE *out, const qs_ensemble *ensemble, int mass) {
+    fprintf(out, "<tr><td>%.7g", ensemble->kappas[mass]);
+    if (ensemble->twisted)
+        fprintf(out, "<td>%.6g", ensemble->twisted_masses[mass]);
+}
+
+/* A channel that the twist rules out for every quark has no column and no figure. */
+static bool is_shown(const qs_ensemble *ensemble, qs_channel channel) {
+    for (int mass = 0; mass < ensemble->mass_count; mass++)
+        if (ensemble->twisted_masses[mass] == 0)
+            return true;
+    return !qs_channel_twist_obstacle(channel);
+}
+
+static bool has_decay_constants(const qs_spectrum *spectrum) {
+    return spectrum->ensemble->twisted &&
+           !qs_decay_constant_obstacle(spectrum->ensemble, spectrum->kind);
+}
+
+static void write_fit(FILE *out, const qs_finding *mass, qs_window window) {
     fprintf(out, "<td>%s ",
             isnan(mass->estimate.value) ? "" : qs_label_estimate(mass->estimate).text);
     write_verdict(out, mass);
-    if (!fit->window.last)
+    if (!window.last || mass->verdict == QS_VERDICT_NO_DATA)
         return;
-    fprintf(out, "<small>t = %d–%d", fit->window.first, fit->window.last);
+    fprintf(out, "<small>t = %d–%d", window.first, window.last);
     write_tau(out, mass);
     fputs("</small>", out);
     write_quality(out, mass);
@@ -159,33 +234,53 @@ static void write_heading(FILE *out, const char *title, const qs_spectrum *spect
     fputs("</span></h2>\n", out);
 }
 
-static void write_masses(FILE *out, const qs_spectrum *spectrum, int bin_size) {
+static void write_mass_table(FILE *out, const qs_kind_analysis *part) {
+    const qs_spectrum *spectrum = &part->spectrum;
+    const qs_ensemble *ensemble = spectrum->ensemble;
+    char titles[200] = "bare mass<th>fields";
+    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
+        if (is_shown(ensemble, channel))
+            snprintf(titles + strlen(titles), sizeof titles - strlen(titles), "<th>%s",
+                     channel == QS_PCAC ? "PCAC mass"
+                                        : qs_channel_label_of(&ensemble->catalogue, channel).text);
+    if (has_decay_constants(spectrum))
+        snprintf(titles + strlen(titles), sizeof titles - strlen(titles), "<th>decay constant");
+    begin_quark_table(out, ensemble, titles);
+    for (int i = 0; i < ensemble->mass_count; i++) {
+        const int mass = ensemble->order[i];
+        const qs_plateau *fits = spectrum->fits[mass];
+        begin_quark_row(out, ensemble, mass);
+        fprintf(out, "<td>%.6g<td>%d", ensemble->masses[mass], fits[QS_PION].mass.configurations);
+        for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
+            if (is_shown(ensemble, channel))
+                write_fit(out, &fits[channel].mass, fits[channel].window);
+        if (has_decay_constants(spectrum))
+            write_fit(out, &part->decay_constants[mass], fits[QS_PION].window);
+        fputs("</tr>\n", out);
+    }
+    end_table(out);
+}
+
+static void write_masses(FILE *out, const qs_kind_analysis *part, int bin_size) {
+    const qs_spectrum *spectrum = &part->spectrum;
     const qs_ensemble *ensemble = spectrum->ensemble;
     const int sources = ensemble->kinds.list[spectrum->kind].count;
     write_heading(out, "Fitted masses", spectrum);
     fputs("<p class=\"quiet\">", out);
     if (sources > 1)
         fprintf(out, "%d sources averaged. ", sources);
-    fputs("A cosh for the mesons, an exponential for the nucleon and a constant for the bare PCAC "
+    fputs(ensemble->walls                  ? "An exponential for the hadrons"
+          : is_shown(ensemble, QS_NUCLEON) ? "A cosh for the mesons, an exponential for the nucleon"
+                                           : "A cosh for the pion",
+          out);
+    fputs(" and a constant for the bare PCAC "
           "mass. Each χ², correlated or uncorrelated, stands over its expected value. Errors are "
           "statistical, by the Γ method",
           out);
     if (bin_size > 1)
         fprintf(out, " on bins of %d", bin_size);
     fputs(". <code>--window</code> sets the time slices.</p>\n", out);
-    char titles[200];
-    snprintf(titles, sizeof titles, "κ<th>bare mass<th>fields<th>pion<th>rho<th>%s<th>PCAC mass",
-             qs_channel_label_of(&ensemble->catalogue, QS_NUCLEON).text);
-    begin_table(out, titles);
-    for (int i = 0; i < ensemble->mass_count; i++) {
-        const int mass = ensemble->order[i];
-        fprintf(out, "<tr><td>%.7g<td>%.6g<td>%d", ensemble->kappas[mass], ensemble->masses[mass],
-                spectrum->fits[mass][QS_PION].mass.configurations);
-        for (int channel = 0; channel < QS_CHANNEL_COUNT; channel++)
-            write_fit(out, &spectrum->fits[mass][channel]);
-        fputs("</tr>\n", out);
-    }
-    end_table(out);
+    write_mass_table(out, part);
 }
 
 static void write_effective_masses(FILE *out, const qs_spectrum *spectrum) {
@@ -196,23 +291,36 @@ static void write_effective_masses(FILE *out, const qs_spectrum *spectrum) {
     qs_figure_legend(out, spectrum->ensemble);
     fputs("<div class=\"figures\">\n", out);
     for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
-        qs_figure_effective_mass(out, spectrum, channel);
+        if (is_shown(spectrum->ensemble, channel))
+            qs_figure_effective_mass(out, spectrum, channel);
+    fputs("</div>\n", out);
+}
+
+static void write_twisted(FILE *out, const qs_kind_analysis *part) {
+    write_heading(out, "Against the twisted mass", &part->spectrum);
+    qs_figure_legend(out, part->spectrum.ensemble);
+    fputs("<div class=\"figures\">\n", out);
+    qs_figure_twisted(out, part, false);
+    if (has_decay_constants(&part->spectrum))
+        qs_figure_twisted(out, part, true);
     fputs("</div>\n", out);
 }
 
 static void write_chiral_lines(FILE *out, const qs_kind_analysis *part) {
+    const qs_ensemble *ensemble = part->spectrum.ensemble;
     write_heading(out, "Critical kappa", &part->spectrum);
     fputs("<p class=\"quiet\">A straight line through the blue points meets zero at the red one. "
           "<code>--lightest</code> sets how many it takes.</p>\n",
           out);
-    if (part->spectrum.ensemble->kinds.count > 1) {
+    if (ensemble->kinds.count > 1) {
         fputs("<dl>", out);
-        write_critical_kappa(out, &part->from_pion);
-        write_critical_kappa(out, &part->from_pcac);
+        write_critical_kappa(out, &part->from_pion, ensemble->twisted);
+        write_critical_kappa(out, &part->from_pcac, ensemble->twisted);
         fputs("</dl>\n", out);
     }
     fputs("<div class=\"figures\">\n", out);
-    qs_figure_chiral(out, &part->spectrum, &part->from_pion);
+    if (!ensemble->twisted || part->from_pion.count)
+        qs_figure_chiral(out, &part->spectrum, &part->from_pion);
     qs_figure_chiral(out, &part->spectrum, &part->from_pcac);
     fputs("</div>\n", out);
 }
@@ -227,12 +335,13 @@ static void write_solver(FILE *out, const qs_ensemble *ensemble) {
     qs_figure_convergence(out, ensemble);
     qs_figure_cost(out, ensemble);
     fputs("</div>\n", out);
-    begin_table(out, "κ<th>converged<th>failed<th>mean iterations<th>mean seconds<th>largest true "
-                     "residual");
+    begin_quark_table(out, ensemble,
+                      "converged<th>failed<th>mean iterations<th>mean seconds<th>largest true "
+                      "residual");
     for (int i = 0; i < ensemble->mass_count; i++) {
         const qs_cost cost = qs_cost_of(ensemble, ensemble->order[i]);
-        fprintf(out, "<tr><td>%.7g<td>%d<td%s>%d<td>%s<td>%s<td>%s</tr>\n",
-                ensemble->kappas[ensemble->order[i]], cost.solved,
+        begin_quark_row(out, ensemble, ensemble->order[i]);
+        fprintf(out, "<td>%d<td%s>%d<td>%s<td>%s<td>%s</tr>\n", cost.solved,
                 cost.failed ? " class=\"bad\"" : "", cost.failed,
                 qs_label_number(cost.iterations, 4).text, qs_label_number(cost.seconds, 3).text,
                 qs_label_number(cost.residual, 2).text);
@@ -290,9 +399,12 @@ void qs_page_write(FILE *out, const qs_analysis *analysis, const qs_caveats *cav
     write_caveats(out, caveats);
     for (int kind = 0; ensemble->rows && kind < ensemble->kinds.count; kind++) {
         const qs_kind_analysis *part = &analysis->by_kind[kind];
-        write_masses(out, &part->spectrum, analysis->options.bin_size);
+        write_masses(out, part, analysis->options.bin_size);
         write_effective_masses(out, &part->spectrum);
-        write_chiral_lines(out, part);
+        if (ensemble->twisted)
+            write_twisted(out, part);
+        if (!ensemble->twisted || part->from_pcac.count || part->from_pion.count)
+            write_chiral_lines(out, part);
     }
     write_solver(out, ensemble);
     write_configurations(out, analysis);

@@ -20,6 +20,27 @@ static int horizon_of(const qs_ensemble *ensemble, int mass) {
     return horizon;
 }
 
+/* The run records where the pion is lost only forwards from the source, so between walls its test
+ * is made again: a slice must stand a thousand times above the residual times the whole norm. */
+static int horizon_before_wall(const qs_spectrum *spectrum, int mass) {
+    const qs_ensemble *ensemble = spectrum->ensemble;
+    const qs_rows rows = qs_ensemble_rows(ensemble, spectrum->kind, mass, QS_PION);
+    int horizon = ensemble->kinds.list[spectrum->kind].room + 1;
+    for (int i = 0; i < ensemble->count; i++) {
+        if (ensemble->configurations[i].row < 0)
+            continue;
+        const double *pion = rows.data + ensemble->configurations[i].row * rows.stride;
+        const double margin = 1e3 * ensemble->catalogue.configurations[i].masses[mass].residual;
+        double whole = 0;
+        for (int t = 0; t < rows.width; t++)
+            whole += pion[t];
+        for (int t = 1; t < horizon; t++)
+            if (pion[t] < margin * margin * whole)
+                horizon = t;
+    }
+    return horizon;
+}
+
 /* m(t) = (A(t + 1) - A(t - 1)) / (4 P(t)). At t < 2 it meets the source. */
 static qs_status make_pcac_ratio(const qs_series *axial, const qs_series *pion, qs_series *ratio,
                                  qs_error *error) {
@@ -36,24 +57,40 @@ static qs_status make_pcac_ratio(const qs_series *axial, const qs_series *pion, 
     return QS_OK;
 }
 
+static qs_plateau_task periodic_task(const qs_spectrum *spectrum, int mass, qs_channel channel) {
+    const int half = spectrum->ensemble->lattice[3] / 2;
+    /* The nucleon's parity partner comes back from the other end. */
+    return (qs_plateau_task){.shape = qs_channels[channel].shape,
+                             .reach = half,
+                             .usable = {1, channel == QS_NUCLEON ? half - 1 - half / 16 : half},
+                             .unresolved_from = horizon_of(spectrum->ensemble, mass)};
+}
+
+static qs_plateau_task walled_task(const qs_spectrum *spectrum, int mass, qs_channel channel) {
+    const int room = qs_channel_room(&spectrum->ensemble->kinds.list[spectrum->kind], channel);
+    const int reach = channel == QS_PCAC && room > 0 ? room - 1 : room;
+    return (qs_plateau_task){.shape = channel == QS_PCAC ? QS_SHAPE_CONSTANT : QS_SHAPE_EXPONENTIAL,
+                             .reach = reach,
+                             .usable = {1, reach},
+                             .unresolved_from = horizon_before_wall(spectrum, mass),
+                             .wall = true};
+}
+
 static qs_plateau_task task_of(const qs_spectrum *spectrum, int mass, qs_channel channel,
                                qs_window window) {
-    const int half = spectrum->ensemble->lattice[3] / 2;
-    qs_plateau_task task = {.shape = qs_channels[channel].shape,
-                            .reach = half,
-                            .usable = {1, half},
-                            .unresolved_from = horizon_of(spectrum->ensemble, mass),
-                            .window = window};
-    /* The nucleon's parity partner comes back from the other end. */
-    if (channel == QS_NUCLEON)
-        task.usable.last -= 1 + half / 16;
+    const qs_ensemble *ensemble = spectrum->ensemble;
+    qs_plateau_task task = (ensemble->walls ? walled_task : periodic_task)(spectrum, mass, channel);
+    task.window = window;
+    task.anisotropy = ensemble->catalogue.xi0;
     if (channel != QS_PCAC)
         return task;
     /* The ratio needs the next slice too, and means a mass only where the pion dominates. */
     const qs_window pion = spectrum->fits[mass][QS_PION].window;
     task.unresolved_from--;
-    task.usable = (qs_window){2, window.last ? half : pion.last};
+    task.usable = (qs_window){2, window.last || (task.wall && pion.last) ? task.reach : pion.last};
     task.earliest = pion.first;
+    task.latest = pion.last;
+    task.scale = fabs(ensemble->twisted_masses[mass]);
     if (window.first == 1)
         task.window.first = 2;
     return task;

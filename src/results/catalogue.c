@@ -51,6 +51,10 @@ static double real_or_zero(const cJSON *item) {
     return cJSON_IsNumber(item) && isfinite(item->valuedouble) ? item->valuedouble : 0;
 }
 
+static double positive_or_one(double value) {
+    return value > 0 ? value : 1;
+}
+
 static int whole_or_zero(const cJSON *item) {
     return cJSON_IsNumber(item) ? item->valueint : 0;
 }
@@ -93,6 +97,8 @@ static qs_status list_sources(qs_catalogue *catalogue, qs_error *error) {
 static void read_action_and_sink(qs_catalogue *catalogue) {
     const cJSON *action = qs_catalogue_setting(catalogue, "action", NULL);
     catalogue->csw = qs_entry_number(action, "csw");
+    catalogue->xi0 = positive_or_one(qs_entry_number(action, "xi0"));
+    catalogue->nu = positive_or_one(qs_entry_number(action, "nu"));
     for (int mu = 0; mu < 4; mu++) {
         const cJSON *sign = cJSON_GetArrayItem(qs_entry_list(action, "boundary"), mu);
         catalogue->signs[mu] = sign ? whole_or_zero(sign) : mu < 3 ? 1 : -1;
@@ -113,12 +119,14 @@ static qs_status list_masses(qs_catalogue *catalogue, const cJSON *entries, qs_e
         return QS_FAIL(error, QS_BAD_INPUT, "it lists more than %d masses", QS_MAX_SHIFTS);
     catalogue->masses = calloc((size_t)count + 1, sizeof(double));
     catalogue->kappas = calloc((size_t)count + 1, sizeof(double));
-    if (!catalogue->masses || !catalogue->kappas)
+    catalogue->twisted_masses = calloc((size_t)count + 1, sizeof(double));
+    if (!catalogue->masses || !catalogue->kappas || !catalogue->twisted_masses)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
     cJSON_ArrayForEach(item, list) {
         const int i = catalogue->mass_count++;
         catalogue->masses[i] = qs_entry_number(item, "mass");
         catalogue->kappas[i] = qs_entry_number(item, "kappa");
+        catalogue->twisted_masses[i] = real_or_zero(cJSON_GetObjectItem(item, "twisted_mass"));
         if (!(fabs(2 * catalogue->kappas[i] * (catalogue->masses[i] + 4) - 1) < 1e-4))
             return QS_FAIL(error, QS_BAD_INPUT, "masses[%d] lacks a mass and a kappa that agree",
                            i);
@@ -138,6 +146,7 @@ static qs_listing listing_of(const qs_catalogue *catalogue, const cJSON *entry) 
         .message = qs_entry_text(entry, "message"),
         .fingerprint = qs_entry_text(entry, "gauge_fingerprint"),
         .has_result = *qs_entry_text(entry, "result") || qs_entry_has_status(entry, "converged"),
+        .open_time = !strcmp(qs_entry_text(entry, "time_boundary"), "open"),
         .plaquette = qs_entry_number(entry, "plaquette"),
         .masses = calloc((size_t)catalogue->mass_count + 1, sizeof(qs_listed_mass)),
         .warnings = qs_entry_list(entry, "warnings"),
@@ -146,6 +155,7 @@ static qs_listing listing_of(const qs_catalogue *catalogue, const cJSON *entry) 
     for (int i = 0; listing.masses && i < catalogue->mass_count; i++) {
         listing.masses[i] =
             (qs_listed_mass){qs_entry_text(mass, "status"), qs_entry_has_status(mass, "converged"),
+                             qs_entry_number(mass, "residual"),
                              whole_or_zero(cJSON_GetObjectItem(mass, "unresolved_from"))};
         mass = mass ? mass->next : NULL;
     }
@@ -198,6 +208,7 @@ void qs_catalogue_free(qs_catalogue *catalogue) {
     free(catalogue->sources);
     free(catalogue->masses);
     free(catalogue->kappas);
+    free(catalogue->twisted_masses);
     cJSON_Delete(catalogue->summary);
     free(catalogue->folder);
     *catalogue = (qs_catalogue){0};

@@ -10,6 +10,7 @@
 typedef struct qs_listed_mass {
     const char *status; /* "" if the configuration has no result */
     bool converged;
+    double residual;
     int unresolved_from; /* the earliest over the sources; 0 if the pion is resolved at every t */
 } qs_listed_mass;
 
@@ -18,6 +19,7 @@ typedef struct qs_listing {
     const cJSON *entry; /* for all other keys */
     const char *file, *status, *message, *fingerprint;
     bool has_result;
+    bool open_time; /* its gauge field has open time boundaries */
     double plaquette;
     qs_listed_mass *masses; /* [mass] */
     const cJSON *warnings;  /* a list of sentences, or NULL */
@@ -28,8 +30,9 @@ typedef struct qs_catalogue {
     char *folder;
     cJSON *summary;
     int mass_count;
-    double *masses, *kappas;
-    double csw;   /* NaN if the summary does not say */
+    double *masses, *kappas, *twisted_masses;
+    double csw; /* NaN if the summary does not say */
+    double xi0, nu;
     int signs[4]; /* the boundary's phases are signs exp(i pi twist) */
     double twist[4];
     qs_smearing sink; /* no steps: a point sink */

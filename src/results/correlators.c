@@ -31,14 +31,35 @@ static size_t value_bytes(const qs_correlators *all) {
 
 /* ---- In the child, whose exit closes what a failure leaves open. ---- */
 
+static bool holds(hid_t file, const char *name, int count, const double *expected) {
+    double found[QS_MAX_SHIFTS];
+    const hid_t set = H5Dopen2(file, name, H5P_DEFAULT);
+    bool same = H5Sget_simple_extent_npoints(H5Dget_space(set)) == count &&
+                H5Dread(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, found) >= 0;
+    for (int i = 0; same && i < count; i++)
+        same = fabs(found[i] - expected[i]) <= 1e-9 * (1 + fabs(found[i]));
+    return same;
+}
+
+/* Release 0.1.0 stored no twisted masses. */
 static qs_status check_masses(hid_t file, const qs_catalogue *catalogue, qs_error *error) {
-    double masses[QS_MAX_SHIFTS];
-    const hid_t set = H5Dopen2(file, "masses", H5P_DEFAULT);
-    bool same = H5Sget_simple_extent_npoints(H5Dget_space(set)) == catalogue->mass_count &&
-                H5Dread(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, masses) >= 0;
-    for (int i = 0; same && i < catalogue->mass_count; i++)
-        same = fabs(masses[i] - catalogue->masses[i]) <= 1e-9 * (1 + fabs(masses[i]));
+    const int count = catalogue->mass_count;
+    const bool same = holds(file, "masses", count, catalogue->masses) &&
+                      (H5Lexists(file, "twisted_masses", H5P_DEFAULT) <= 0 ||
+                       holds(file, "twisted_masses", count, catalogue->twisted_masses));
     return same ? QS_OK : QS_FAIL(error, QS_BAD_INPUT, "its masses are not the summary's");
+}
+
+static bool has_listed_times(hid_t file, const qs_catalogue *catalogue, int count) {
+    if (H5Lexists(file, "source_positions", H5P_DEFAULT) <= 0)
+        return true;
+    int positions[QS_MAX_SOURCES][4];
+    const hid_t set = H5Dopen2(file, "source_positions", H5P_DEFAULT);
+    bool same = H5Sget_simple_extent_npoints(H5Dget_space(set)) == 4 * (hssize_t)count &&
+                H5Dread(set, H5T_NATIVE_INT, H5S_ALL, H5S_ALL, H5P_DEFAULT, positions) >= 0;
+    for (int i = 0; same && i < count; i++)
+        same = positions[i][3] == qs_catalogue_source(catalogue, i).position[3];
+    return same;
 }
 
 static void read_lattice(hid_t file, int lattice[4]) {
@@ -136,6 +157,7 @@ static qs_status read_file(const char *path, const qs_catalogue *catalogue, qs_c
     all->source_count = sources.nlinks ? (int)sources.nlinks : 1;
     if (catalogue->source_count && catalogue->source_count != all->source_count)
         return QS_FAIL(error, QS_BAD_INPUT, "its sources are not the summary's");
+    all->listed_times = has_listed_times(file, catalogue, all->source_count);
     for (int source = 0; source < all->source_count; source++)
         for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
             QS_TRY(read_channel(file, sources.nlinks > 0, source, channel, all, error));

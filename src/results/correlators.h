@@ -10,7 +10,8 @@ typedef enum qs_channel { QS_PION, QS_RHO, QS_NUCLEON, QS_PCAC, QS_CHANNEL_COUNT
 typedef struct qs_correlators {
     int lattice[4]; /* x, y and z are 0 if the file does not say */
     int source_count, mass_count;
-    double *values; /* [source][mass][channel][t]: real parts; NaN where a dataset is absent */
+    bool listed_times; /* the sources lie on the time slices that the summary gives */
+    double *values;    /* [source][mass][channel][t]: real parts; NaN where a dataset is absent */
 } qs_correlators;
 
 /* The HDF5 library can crash or loop on a damaged file, so a child process does the reading.

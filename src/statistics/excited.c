@@ -6,29 +6,36 @@
 #include "src/statistics/decay.h"
 #include "src/statistics/goodness.h"
 
-/* In lattice units. A state under the least gap passes for part of the ground state. */
+/* In units of the spatial spacing. A state under the least gap passes for part of the ground state.
+ */
 static const double least_gap = 0.1, greatest_gap = 3;
 /* An amplitude of fewer errors is taken for noise. */
 static const double least_significance = 2;
 /* Below this p, a higher state is taken to be present still. */
 static const double least_p = 0.05;
 
-static double relative_size(const qs_excited *state, int t) {
+static double least_gap_of(const qs_excited *state) {
+    return least_gap / fmax(state->anisotropy, 1);
+}
+
+double qs_excited_size(const qs_excited *state, int t) {
+    if (!state->period)
+        return exp(-state->gap * (t - state->origin)) / -expm1(-state->gap);
     return qs_decay_at(state->mass + state->gap, t, state->origin, state->period).value /
            qs_decay_at(state->mass, t, state->origin, state->period).value;
 }
 
 double qs_excited_shape(const qs_excited *state, int t) {
     if (!state->period)
-        return exp(-state->gap * (t - state->origin));
-    return (relative_size(state, t) - relative_size(state, t + 1)) *
+        return exp(-state->gap * (state->rising ? state->origin - t : t - state->origin));
+    return (qs_excited_size(state, t) - qs_excited_size(state, t + 1)) *
            qs_effective_mass_response(state->mass, t, state->period);
 }
 
 /* Sets the gap and the best amplitude for it, and returns chi^2. */
 static double try_gap(qs_linear_fit *fit, qs_window range, double gap, qs_excited *state) {
     state->gap = gap;
-    state->origin = range.first;
+    state->origin = state->rising ? range.last : range.first;
     qs_linear_fit_begin(fit, range);
     qs_linear_fit_add_constant(fit);
     for (int t = range.first; t <= range.last; t++)
@@ -41,7 +48,7 @@ static double try_gap(qs_linear_fit *fit, qs_window range, double gap, qs_excite
 /* A scan in ln(gap), then finer ones about the best point. */
 void qs_excited_fit(qs_linear_fit *fit, qs_window range, qs_excited *state) {
     enum { STEPS = 8, SCANS = 4 };
-    double low = least_gap, high = greatest_gap, best = low, least = INFINITY;
+    double low = least_gap_of(state), high = greatest_gap, best = low, least = INFINITY;
     for (int scan = 0; scan < SCANS; scan++) {
         const double step = pow(high / low, 1.0 / STEPS);
         for (int i = 0; i <= STEPS; i++) {
@@ -49,7 +56,7 @@ void qs_excited_fit(qs_linear_fit *fit, qs_window range, qs_excited *state) {
             best = chi2 < least ? state->gap : best;
             least = fmin(chi2, least);
         }
-        low = fmax(best / step, least_gap);
+        low = fmax(best / step, least_gap_of(state));
         high = fmin(best * step, greatest_gap);
     }
     try_gap(fit, range, best, state);
@@ -67,7 +74,8 @@ static void add_gap_as_parameter(qs_linear_fit *fit, const qs_excited *state) {
 
 qs_status qs_excited_find(qs_linear_fit *fit, qs_window range, qs_excited *state, qs_error *error) {
     state->amplitude = 0;
-    for (; qs_window_length(range) >= 3; range.first++) {
+    for (; qs_window_length(range) >= 3;
+         range.first += !state->rising, range.last -= state->rising) {
         qs_excited trial = *state;
         qs_excited_fit(fit, range, &trial);
         if (!(fabs(trial.amplitude) > least_significance * qs_linear_fit_spread(fit).error))
@@ -77,7 +85,7 @@ qs_status qs_excited_find(qs_linear_fit *fit, qs_window range, qs_excited *state
         qs_goodness goodness;
         QS_TRY(qs_goodness_of(fit, &goodness, error));
         const double cautious = trial.gap * exp(-fmin(gap_error / trial.gap, 1));
-        try_gap(fit, range, fmax(cautious, least_gap), state);
+        try_gap(fit, range, fmax(cautious, least_gap_of(state)), state);
         if (!(goodness.p < least_p))
             break;
     }

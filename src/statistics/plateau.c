@@ -27,7 +27,7 @@ typedef struct fitter {
     bool has_errors;
     qs_window signal; /* the usable slices that are resolved and stand out from the noise */
     qs_series effective;
-    qs_excited excited;
+    qs_excited excited, wall; /* the states that the source and the wall make */
     qs_linear_fit fit, later_fit, excited_fit;
 } fitter;
 
@@ -37,6 +37,11 @@ static int smaller(int a, int b) {
 
 static int larger(int a, int b) {
     return a > b ? a : b;
+}
+
+bool qs_bias_is_allowed(double shift, qs_estimate estimate) {
+    return fabs(shift) <= (isnan(estimate.error) ? exact_tolerance * fabs(estimate.value)
+                                                 : allowed_bias * estimate.error);
 }
 
 /* ---- What all windows share ---- */
@@ -95,16 +100,46 @@ static qs_window effective_range(const fitter *f, qs_window slices) {
     return range;
 }
 
-static qs_status find_excited_state(fitter *f, qs_error *error) {
-    qs_window range = effective_range(f, f->signal);
+/* The part of the signal that is nearer to the source than to a wall. */
+static qs_window source_side(const fitter *f) {
+    const int middle = f->task->wall ? f->task->reach / 2 + 1 : f->signal.last;
+    return (qs_window){f->signal.first, smaller(f->signal.last, middle)};
+}
+
+/* Without errors, a fit within the window would miss the two states where their slopes cancel.
+ * So each is fitted to the middle of its own side. */
+static void fit_exact_state(fitter *f, qs_window range, qs_excited *state) {
+    const int cut = smaller(qs_window_length(range) / 4, (qs_window_length(range) - 3) / 2);
+    qs_excited_fit(&f->excited_fit, (qs_window){range.first + cut, range.last - cut}, state);
+}
+
+static qs_status find_state(fitter *f, qs_window slices, qs_excited *state, qs_error *error) {
+    qs_window range = effective_range(f, slices);
     /* A correlator may rise before it falls. */
-    while (qs_window_length(range) < 3 && range.first < f->signal.last)
-        range = effective_range(f, (qs_window){range.first + 1, f->signal.last});
-    f->excited = (qs_excited){.amplitude = NAN, .gap = 1, .period = f->period, .mass = 1};
-    if (!f->has_errors || qs_window_length(range) < 3)
+    while (qs_window_length(range) < 3 && range.first < slices.last)
+        range = effective_range(f, (qs_window){range.first + 1, slices.last});
+    if (qs_window_length(range) < 3)
         return QS_OK;
-    f->excited.mass = f->effective.values[(range.first + range.last) / 2];
-    return qs_excited_find(&f->excited_fit, range, &f->excited, error);
+    state->mass = f->effective.values[(range.first + range.last) / 2];
+    if (f->has_errors)
+        return qs_excited_find(&f->excited_fit, range, state, error);
+    if (f->task->wall)
+        fit_exact_state(f, range, state);
+    return QS_OK;
+}
+
+static qs_status find_excited_states(fitter *f, qs_error *error) {
+    f->excited = f->wall = (qs_excited){.amplitude = NAN,
+                                        .gap = 1,
+                                        .period = f->period,
+                                        .mass = 1,
+                                        .anisotropy = f->task->anisotropy};
+    f->wall.rising = true;
+    f->wall.origin = f->task->reach;
+    f->wall.amplitude = 0; /* if the signal ends half way to it */
+    QS_TRY(find_state(f, source_side(f), &f->excited, error));
+    const qs_window far_side = {larger(f->task->reach / 2, f->signal.first), f->signal.last};
+    return f->task->wall ? find_state(f, far_side, &f->wall, error) : QS_OK;
 }
 
 /* ---- One window ---- */
@@ -140,13 +175,15 @@ static double shift_by(const fitter *f, const qs_excited *state, double mass) {
     return shift;
 }
 
-/* Whether the mass stays when the first third of the window goes, and all later signal comes in.
- * The noise that both fits share cancels in their difference. */
-static bool is_steady(fitter *f, qs_estimate mass) {
-    const qs_window window = f->fit.window;
-    const qs_window later = {window.first + qs_window_length(window) / 3,
-                             larger(window.last, f->signal.last)};
-    const double drift = fit_mass(f, &f->later_fit, later) - mass.value;
+/* Both states' shifts. They are not trusted to cancel. */
+static double whole_shift(const fitter *f, double mass) {
+    const double shift = fabs(shift_by(f, &f->excited, mass));
+    return f->task->wall ? shift + fabs(shift_by(f, &f->wall, mass)) : shift;
+}
+
+/* The noise that both fits share cancels in their difference. */
+static bool stays_in(fitter *f, qs_window other, qs_estimate mass) {
+    const double drift = fit_mass(f, &f->later_fit, other) - mass.value;
     qs_linear_fit_spread(&f->later_fit);
     for (int row = 0; row < f->data->chain->rows; row++)
         f->later_fit.fluctuation[row] -= f->fit.fluctuation[row];
@@ -154,9 +191,19 @@ static bool is_steady(fitter *f, qs_estimate mass) {
     return fabs(drift) <= fmax(allowed_drift * error, allowed_bias * mass.error);
 }
 
+/* Whether the mass stays when the first third of the window goes, and all later signal on the
+ * source's side comes in; and, before a wall, when the last third goes. */
+static bool is_steady(fitter *f, qs_estimate mass) {
+    const qs_window window = f->fit.window;
+    const int third = qs_window_length(window) / 3;
+    const qs_window later = {window.first + third, larger(window.last, source_side(f).last)};
+    return stays_in(f, later, mass) &&
+           (!f->task->wall || stays_in(f, (qs_window){window.first, window.last - third}, mass));
+}
+
 static qs_verdict test_noisy_window(fitter *f, qs_plateau *plateau) {
     const qs_finding *mass = &plateau->mass;
-    plateau->excited = shift_by(f, &f->excited, mass->estimate.value);
+    plateau->excited = whole_shift(f, mass->estimate.value);
     if (fabs(plateau->excited) > allowed_bias * mass->estimate.error)
         return QS_VERDICT_NO_PLATEAU;
     if (qs_window_length(plateau->window) < 3)
@@ -167,16 +214,21 @@ static qs_verdict test_noisy_window(fitter *f, qs_plateau *plateau) {
 }
 
 static qs_verdict test_exact_window(fitter *f, qs_plateau *plateau) {
-    const double mass = plateau->mass.estimate.value, tolerance = exact_tolerance * fabs(mass);
+    const double mass = plateau->mass.estimate.value;
+    const double tolerance = exact_tolerance * fmax(fabs(mass), f->task->scale);
     const qs_window range = {plateau->window.first, plateau->window.last - f->span};
     for (int t = range.first; t <= range.last; t++)
         if (!(fabs(f->effective.values[t] - mass) <= tolerance))
             return QS_VERDICT_NO_PLATEAU;
     if (qs_window_length(range) < 3)
         return QS_VERDICT_UNTESTED;
-    qs_excited state = {.period = f->period, .mass = mass};
-    qs_excited_fit(&f->excited_fit, range, &state);
-    plateau->excited = shift_by(f, &state, mass);
+    if (!f->task->wall) {
+        f->excited.mass = mass;
+        qs_excited_fit(&f->excited_fit, range, &f->excited);
+    }
+    plateau->excited = whole_shift(f, mass);
+    if (isnan(plateau->excited) && f->task->wall)
+        return QS_VERDICT_UNTESTED;
     return fabs(plateau->excited) <= tolerance ? QS_VERDICT_OK : QS_VERDICT_NO_PLATEAU;
 }
 
@@ -210,16 +262,41 @@ static qs_status test_goodness(fitter *f, qs_finding *mass, qs_error *error) {
 
 /* ---- The choice ---- */
 
+/* Whether the window that was fitted last should lose its end rather than its start: the side
+ * that moves the mass more or, if neither does, the one nearer to its cause. */
+static bool wall_is_worse(const fitter *f, const qs_plateau *plateau) {
+    if (!f->task->wall)
+        return false;
+    const qs_estimate mass = plateau->mass.estimate;
+    const double source = fabs(shift_by(f, &f->excited, mass.value));
+    const double wall = fabs(shift_by(f, &f->wall, mass.value));
+    if (source + wall > (f->has_errors ? wanted_bias * mass.error : 0))
+        return wall > source;
+    return f->task->reach - plateau->window.last < plateau->window.first;
+}
+
+/* The first half of the source's side is never taken, nor the last quarter before a wall: a state
+ * too faint to find would do the most harm there. */
+static qs_window widest_window(const fitter *f) {
+    const qs_plateau_task *task = f->task;
+    const int first = f->signal.first;
+    int last = f->signal.last;
+    if (task->wall)
+        last = smaller(last, task->reach - larger(task->reach / 4, 1));
+    if (task->latest)
+        last = smaller(last, task->latest);
+    const int earliest = larger(task->earliest, first + (source_side(f).last - first) / 2);
+    return (qs_window){smaller(earliest, larger(last - 2, first)), last};
+}
+
 /* The longest window that passes with room to spare; else, and without errors, the last that
- * passes; else the last that gives a number. All end where the signal does. The first half of the
- * signal is never taken: a state too faint to find would do the most harm there. */
+ * passes; else the last that gives a number. Without a wall, all end where the signal does. */
 static qs_status choose_window(fitter *f, qs_plateau *plateau, qs_window *chosen, qs_error *error) {
-    const int last = f->signal.last, latest = larger(last - 2, f->signal.first);
-    const int earliest = larger(f->task->earliest, f->signal.first + (last - f->signal.first) / 2);
+    qs_window window = widest_window(f);
     bool passed = false;
-    *chosen = (qs_window){latest, last};
-    for (int first = smaller(earliest, latest); first <= latest; first++) {
-        fit_window(f, (qs_window){first, last}, plateau);
+    *chosen = (qs_window){larger(window.last - 2, window.first), window.last};
+    while (qs_window_length(window) >= 3) {
+        fit_window(f, window, plateau);
         if (plateau->mass.verdict == QS_VERDICT_OK)
             QS_TRY(test_goodness(f, &plateau->mass, error));
         const bool passes = plateau->mass.verdict == QS_VERDICT_OK;
@@ -228,8 +305,46 @@ static qs_status choose_window(fitter *f, qs_plateau *plateau, qs_window *chosen
         passed = passed || passes;
         if (passes && fabs(plateau->excited) <= wanted_bias * plateau->mass.estimate.error)
             break;
+        if (wall_is_worse(f, plateau))
+            window.last--;
+        else
+            window.first++;
     }
     return QS_OK;
+}
+
+static qs_status keep_fluctuation(const qs_linear_fit *fit, double **kept, qs_error *error) {
+    const size_t bytes = (size_t)fit->data->chain->rows * sizeof(double);
+    if (!(*kept = malloc(bytes)))
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a fit");
+    memcpy(*kept, fit->fluctuation, bytes);
+    return QS_OK;
+}
+
+/* The same fit with its parameters in the other order, so that ln A is the one measured. */
+static qs_status find_amplitude(fitter *f, qs_plateau *plateau, qs_error *error) {
+    const qs_window window = plateau->window;
+    const double mass = plateau->mass.estimate.value, *y = f->data->values;
+    qs_linear_fit *fit = &f->later_fit;
+    qs_linear_fit_begin(fit, window);
+    for (int t = window.first; t <= window.last; t++) {
+        const qs_decay_point point = qs_decay_at(mass, t, window.first, f->period);
+        fit->derivative[t] = y[window.first] * (point.slope - window.first * point.value);
+    }
+    qs_linear_fit_add(fit);
+    for (int t = window.first; t <= window.last; t++)
+        fit->derivative[t] = y[window.first] * qs_decay_at(mass, t, window.first, f->period).value;
+    qs_linear_fit_add(fit);
+    const double factor = qs_linear_fit_solve(fit, y);
+    qs_amplitude *amplitude = &plateau->amplitude;
+    amplitude->logarithm = log(factor * y[window.first]) + mass * window.first;
+    for (int t = window.first; t <= window.last; t++) {
+        fit->gradient[t] /= factor;
+        amplitude->excited +=
+            fit->gradient[t] * y[t] * f->excited.amplitude * qs_excited_size(&f->excited, t);
+    }
+    qs_linear_fit_spread(fit);
+    return keep_fluctuation(fit, &amplitude->fluctuation, error);
 }
 
 static qs_status settle(fitter *f, qs_window window, qs_plateau *plateau, qs_error *error) {
@@ -246,11 +361,8 @@ static qs_status settle(fitter *f, qs_window window, qs_plateau *plateau, qs_err
             qs_verdict_of_chain(&f->effective, effective_range(f, related), mass->tau));
     if (window.last >= f->task->unresolved_from)
         mass->verdict = QS_VERDICT_UNRESOLVED;
-    const size_t bytes = (size_t)f->data->chain->rows * sizeof(double);
-    if (!(plateau->fluctuation = malloc(bytes)))
-        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a fit");
-    memcpy(plateau->fluctuation, f->fit.fluctuation, bytes);
-    return QS_OK;
+    QS_TRY(keep_fluctuation(&f->fit, &plateau->fluctuation, error));
+    return f->span ? find_amplitude(f, plateau, error) : QS_OK;
 }
 
 static qs_status analyse(fitter *f, qs_plateau *plateau, qs_error *error) {
@@ -262,9 +374,13 @@ static qs_status analyse(fitter *f, qs_plateau *plateau, qs_error *error) {
     QS_TRY(qs_linear_fit_init(&f->excited_fit, &f->effective, 3, error));
     find_effective_values(f, plateau);
     find_signal(f, plateau);
-    QS_TRY(find_excited_state(f, error));
+    QS_TRY(find_excited_states(f, error));
     qs_window window = f->task->window;
-    if (!window.last && qs_window_length(f->signal) < 2) {
+    if (f->task->wall && window.last >= f->task->reach + !f->span && window.last) {
+        plateau->mass.verdict = QS_VERDICT_AT_WALL;
+        return QS_OK;
+    }
+    if (!window.last && qs_window_length(widest_window(f)) < 2) {
         plateau->mass.verdict = QS_VERDICT_NO_SIGNAL;
         return QS_OK;
     }
@@ -298,5 +414,6 @@ qs_status qs_plateau_fit(qs_plateau *plateau, const qs_series *data, const qs_pl
 void qs_plateau_free(qs_plateau *plateau) {
     free(plateau->effective);
     free(plateau->fluctuation);
+    free(plateau->amplitude.fluctuation);
     *plateau = (qs_plateau){0};
 }

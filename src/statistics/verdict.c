@@ -14,14 +14,19 @@ static const struct {
     const char *name, *meaning;
 } verdicts[] = {
     [QS_VERDICT_NO_DATA] = {"no_data", "there is nothing to fit"},
+    [QS_VERDICT_AT_WALL] = {"at_wall", "the given window reaches a wall in time"},
     [QS_VERDICT_NO_SIGNAL] = {"no_signal", "fewer than two time slices stand out from the noise"},
     [QS_VERDICT_FIT_FAILED] = {"fit_failed", "the model has no fit, or noise drowns it"},
     [QS_VERDICT_BIASED_SOURCE] = {"biased_source",
                                   "the source's noise does not average out over the ensemble"},
     [QS_VERDICT_UNRESOLVED] = {"unresolved", "it needs time slices that the solver's tolerance "
                                              "does not resolve, and may be the solver's error"},
-    [QS_VERDICT_HEAVY_PIONS] = {"heavy_pions", "the line to the critical kappa rests on pions "
-                                               "above 0.6, where it need not be straight"},
+    [QS_VERDICT_HEAVY_PIONS] =
+        {"heavy_pions", "the line to the critical kappa rests on pions "
+                        "above 0.6 in spatial lattice units, where it need not be straight"},
+    [QS_VERDICT_PARTIAL_TWIST] = {"partial_twist",
+                                  "the PCAC mass does not show the twist to be maximal, so the "
+                                  "decay constant may be too small"},
     [QS_VERDICT_NO_PLATEAU] = {"no_plateau", "excited states may remain in the window"},
     [QS_VERDICT_POOR_FIT] = {"poor_fit", "the model does not describe the data (p is under 0.01)"},
     [QS_VERDICT_UNTESTED] = {"untested", "there are too few points to test the fit"},

@@ -9,12 +9,14 @@
 /* From the worst to the best. */
 typedef enum qs_verdict {
     QS_VERDICT_NO_DATA,
+    QS_VERDICT_AT_WALL,
     QS_VERDICT_NO_SIGNAL,
     QS_VERDICT_FIT_FAILED,
     /* These have a number. */
     QS_VERDICT_BIASED_SOURCE,
     QS_VERDICT_UNRESOLVED,
     QS_VERDICT_HEAVY_PIONS,
+    QS_VERDICT_PARTIAL_TWIST,
     QS_VERDICT_NO_PLATEAU,
     QS_VERDICT_POOR_FIT,
     QS_VERDICT_UNTESTED,

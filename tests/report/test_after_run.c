@@ -1,4 +1,5 @@
 /* The report reads what a run writes. */
+#include "tests/support/csv.h"
 #include "tests/support/sweeps.h"
 
 static const struct {
@@ -38,7 +39,16 @@ START_TEST(a_copy_and_a_damaged_gauge_file_are_flagged) {
 }
 END_TEST
 
+START_TEST(fresh_noise_in_a_fixed_gauge_is_sound) {
+    const char *top = sweep_folder((int[]){2, 2, 2, 8}, 2), *folder = text("%s/out", top);
+    assert_exit(SWEEP(top, "--set", "source.type=z2", "--set", "gauge.fix=landau"), 0);
+    ck_assert(!strstr(report(folder), "biased_source"));
+    assert_caveat(folder, "same_noise", false);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, fresh_noise_in_a_fixed_gauge_is_sound);
     tcase_add_loop_test(tests, channels_follow_the_settings, 0, sizeof cases / sizeof *cases);
     tcase_add_test(tests, a_copy_and_a_damaged_gauge_file_are_flagged);
 }

@@ -6,30 +6,6 @@
 #include "tests/support/sweeps.h"
 #include "tests/support/synthetic.h"
 
-/* Reports, and asserts that the terminal, the table and the page have the same caveats. Returns the
- * terminal's text. */
-static const char *report_with(const char *folder, const char *option, const char *value) {
-    const program_result result = RUN_PROGRAM("report", folder, option, value);
-    assert_exit(result, 0);
-    int count = 0;
-    for (const char *caveat; (caveat = csv_text(folder, "caveat", count, "remark")); count++) {
-        assert_contains(result.out, text("note: %s\n", caveat));
-        assert_contains(page_of(folder), text("<li>%.*s", (int)strcspn(caveat, "'"), caveat));
-    }
-    ck_assert_int_eq(count_occurrences(result.out, "note: "), count);
-    ck_assert_int_eq(count_occurrences(page_of(folder), "<li>"), count);
-    return result.out;
-}
-
-static const char *report(const char *folder) {
-    return report_with(folder, NULL, NULL);
-}
-
-static void assert_caveat(const char *folder, const char *word, bool present) {
-    ck_assert_msg((strstr(csv_of(folder), text("\ncaveat,,,,,,,,,%s,", word)) != NULL) == present,
-                  "the caveat %s is %s", word, present ? "missing" : "uncalled for");
-}
-
 START_TEST(a_given_window_is_tested_like_a_chosen_one) {
     const char *folder = synthetic_folder(&(synthetic_run){.count = 40, .noise = 0.1});
     const char *terminal = report_with(folder, "--window", "1:8");

@@ -4,8 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/support/harness.h"
-#include "tests/support/program.h"
+#include "tests/support/sweeps.h"
 
 char *csv_of(const char *folder) {
     return read_file(text("%s/spectrum.csv", folder), NULL);
@@ -44,4 +43,26 @@ double csv_number(const char *folder, const char *start, const char *column) {
 
 void assert_status(const char *folder, const char *start, const char *status) {
     ck_assert_pstr_eq(csv_text(folder, start, 0, "status"), status);
+}
+
+const char *report_with(const char *folder, const char *option, const char *value) {
+    const program_result result = RUN_PROGRAM("report", folder, option, value);
+    assert_exit(result, 0);
+    int count = 0;
+    for (const char *caveat; (caveat = csv_text(folder, "caveat", count, "remark")); count++) {
+        assert_contains(result.out, text("note: %s\n", caveat));
+        assert_contains(page_of(folder), text("<li>%.*s", (int)strcspn(caveat, "'"), caveat));
+    }
+    ck_assert_int_eq(count_occurrences(result.out, "note: "), count);
+    ck_assert_int_eq(count_occurrences(page_of(folder), "<li>"), count);
+    return result.out;
+}
+
+const char *report(const char *folder) {
+    return report_with(folder, NULL, NULL);
+}
+
+void assert_caveat(const char *folder, const char *word, bool present) {
+    ck_assert_msg((strstr(csv_of(folder), text("\ncaveat,,,,,,,,,%s,", word)) != NULL) == present,
+                  "the caveat %s is %s", word, present ? "missing" : "uncalled for");
 }

@@ -1,6 +1,14 @@
-/* Reading what `quarkshift report` wrote into a folder. */
+/* Running `quarkshift report`, and reading what it wrote into a folder. */
 #ifndef TESTS_SUPPORT_CSV_H
 #define TESTS_SUPPORT_CSV_H
+
+#include <stdbool.h>
+
+/* Reports, and asserts that the terminal, the table and the page have the same caveats. Returns the
+ * terminal's text. */
+const char *report_with(const char *folder, const char *option, const char *value);
+const char *report(const char *folder);
+void assert_caveat(const char *folder, const char *word, bool present);
 
 char *csv_of(const char *folder);
 char *page_of(const char *folder);

@@ -15,10 +15,11 @@ double synthetic_gaussian(qs_random *random) {
     return radius * cos(2 * M_PI * qs_random_uniform(random));
 }
 
-static double mean_at(const synthetic_state *state, double t) {
+static double mean_at(const synthetic_state *state, double t, int extent) {
     const double gap = state->gap > 0 ? state->gap : 0.6;
     return exp(-state->mass * t) *
-           (1 + state->excited * exp(-gap * t) + state->second * exp(-2.5 * gap * t));
+           (1 + state->excited * exp(-gap * t) + state->second * exp(-2.5 * gap * t)) *
+           (1 + state->wall * exp(-gap * (extent - t)));
 }
 
 /* A unit Gaussian with this correlation to another. */
@@ -36,7 +37,8 @@ void synthetic_chain(const synthetic_state *state, int count, int extent, qs_ran
         }
     }
     for (int t = 0; t < extent; t++) {
-        const double mean = mean_at(state, t) + (state->periodic ? mean_at(state, extent - t) : 0);
+        const double mean =
+            mean_at(state, t, extent) + (state->periodic ? mean_at(state, extent - t, extent) : 0);
         const int distance = state->periodic && extent - t < t ? extent - t : t;
         const double noise = state->noise * exp(state->growth * distance);
         for (int row = 0; row < count; row++)
@@ -64,6 +66,39 @@ static void write_array(hid_t file, const char *name, hid_t type, int rank, cons
     H5Sclose(space);
 }
 
+static void fill_row(const synthetic_state *state, int number, int extent, qs_random *random,
+                     double *y) {
+    double *chain = calloc((size_t)number * (size_t)extent, sizeof *chain);
+    ck_assert_ptr_nonnull(chain);
+    synthetic_chain(state, number, extent, random, chain);
+    memcpy(y, chain + (number - 1) * extent, (size_t)extent * sizeof *chain);
+    free(chain);
+}
+
+/* Each side of the source decays towards its own wall. Backwards the axial current changes its
+ * sign, and the nucleon is a heavier state. */
+static void fill_open_channel(const synthetic_run *run, const char *channel, double kappa, int time,
+                              int number, qs_random *random, double *y) {
+    const bool axial = !strcmp(channel, "pcac"), nucleon = !strcmp(channel, "nucleon");
+    const double mass = synthetic_mass(axial ? "pion" : channel, kappa);
+    memset(y, 0, SYNTHETIC_EXTENT * sizeof *y);
+    for (int way = -1; way <= 1; way += 2) {
+        const int extent = way > 0 ? SYNTHETIC_EXTENT - 1 - time : time;
+        const synthetic_state state = {.mass = nucleon && way < 0 ? 1.5 * mass : mass,
+                                       .excited = axial ? 0 : 2,
+                                       .noise = run->noise,
+                                       .gap = 1,
+                                       .correlation = 0.8,
+                                       .wall = -0.9};
+        double side[SYNTHETIC_EXTENT];
+        qs_random own = *random;
+        fill_row(&state, number, extent, &own, side);
+        for (int t = 0; t < extent; t++)
+            y[(SYNTHETIC_EXTENT + way * t) % SYNTHETIC_EXTENT] =
+                side[t] * (axial ? -2 * way * synthetic_mass(channel, kappa) / sinh(mass) : 1);
+    }
+}
+
 static void fill_channel(const synthetic_run *run, const char *channel, double kappa, double factor,
                          int number, qs_random *random, double *y) {
     const bool axial = !strcmp(channel, "pcac");
@@ -74,11 +109,7 @@ static void fill_channel(const synthetic_run *run, const char *channel, double k
                                    .periodic = strcmp(channel, "nucleon") != 0,
                                    .correlation = 0.8,
                                    .memory = run->memory};
-    double(*chain)[SYNTHETIC_EXTENT] = calloc((size_t)number, sizeof *chain);
-    ck_assert_ptr_nonnull(chain);
-    synthetic_chain(&state, number, SYNTHETIC_EXTENT, random, *chain);
-    memcpy(y, chain[number - 1], sizeof *chain);
-    free(chain);
+    fill_row(&state, number, SYNTHETIC_EXTENT, random, y);
     /* The symmetric difference of this sinh is 4 m_PCAC times the cosh. */
     for (int t = 0; axial && t < SYNTHETIC_EXTENT; t++)
         y[t] *= 2 * synthetic_mass(channel, kappa) / sinh(mass) *
@@ -94,7 +125,11 @@ static void write_channel(hid_t file, const synthetic_run *run, int number, int 
     for (int mass = 0; mass < SYNTHETIC_MASSES; mass++) {
         qs_random random = qs_random_stream(1, 0, (uint64_t)index);
         const double factor = source && run->heavier > 0 ? run->heavier : 1;
-        fill_channel(run, names[index][0], synthetic_kappas[mass], factor, number, &random, y);
+        if (number <= run->open)
+            fill_open_channel(run, names[index][0], synthetic_kappas[mass], run->times[source],
+                              number, &random, y);
+        else
+            fill_channel(run, names[index][0], synthetic_kappas[mass], factor, number, &random, y);
         for (int t = 0; t < SYNTHETIC_EXTENT; t++) {
             const double false_term =
                 run->sources == 2 && run->heavier == 0 ? 0.01 * (2 * source - 1) : 0;
@@ -123,13 +158,15 @@ static const char *write_configuration(const char *folder, const synthetic_run *
     const char *records = "";
     for (int i = 0; i < SYNTHETIC_MASSES; i++) {
         masses[i] = 1 / (2 * synthetic_kappas[i]) - 4;
-        records = text("%s%s{\"mass\":%.17g,\"kappa\":%g,\"status\":\"%s\",\"residual\":9e-11,"
-                       "\"iterations\":120,\"seconds\":1.5,\"history\":[[0,1],[10,9e-11]]%s}",
-                       records, i ? "," : "", masses[i], synthetic_kappas[i],
-                       number == run->failed_mass && i == 0 ? "stagnated" : "converged",
-                       run->unresolved_from && i == 0
-                           ? text(",\"unresolved_from\":%d", run->unresolved_from)
-                           : "");
+        records = text(
+            "%s%s{%s\"mass\":%.17g,\"kappa\":%g,\"status\":\"%s\",\"residual\":9e-11,"
+            "\"iterations\":120,\"seconds\":1.5,\"history\":[[0,1],[10,9e-11]]%s}",
+            records, i ? "," : "",
+            run->twisted_mass != 0 ? text("\"twisted_mass\":%g,", run->twisted_mass) : "",
+            masses[i], synthetic_kappas[i],
+            number == run->failed_mass && i == 0 ? "stagnated" : "converged",
+            run->unresolved_from && i == 0 ? text(",\"unresolved_from\":%d", run->unresolved_from)
+                                           : "");
     }
     write_array(file, "masses", H5T_NATIVE_DOUBLE, 1, (hsize_t[]){SYNTHETIC_MASSES}, masses);
     for (int i = 0; i < (run->sources == 2 ? 8 : 4); i++)
@@ -137,11 +174,12 @@ static const char *write_configuration(const char *folder, const synthetic_run *
     ck_assert_int_ge(H5Fclose(file), 0);
     return text(
         "{\"file\":\"ensemble/conf.%d\",\"result\":\"conf.%d.h5\",\"status\":\"%s\","
-        "\"plaquette\":%g,\"gauge_fingerprint\":\"%d\",\"masses\":[%s],\"warnings\":[%s]%s}",
+        "\"plaquette\":%g,\"gauge_fingerprint\":\"%d\",\"masses\":[%s],\"warnings\":[%s]%s%s}",
         number, number, number == run->failed_mass ? "stagnated" : "converged",
         0.59 + 0.001 * (number % 3), number, records,
         run->warning && number == run->count ? text("\"%s\"", run->warning) : "",
-        run->fixed ? ",\"gauge_fixing\":{}" : "");
+        run->fixed ? ",\"gauge_fixing\":{}" : "",
+        number <= run->open ? ",\"time_boundary\":\"open\"" : "");
 }
 
 const char *synthetic_folder(const synthetic_run *run) {

@@ -16,6 +16,8 @@ typedef struct synthetic_state {
     double growth;      /* the noise grows as exp(growth t) */
     double correlation; /* of the noise on neighbouring time slices */
     double memory;      /* and on successive configurations: tau_int = (1 + it) / (1 - it) / 2 */
+    double wall; /* the relative amplitude, at t = extent, of a state that fades from there by the
+                    gap */
 } synthetic_state;
 
 double synthetic_gaussian(qs_random *random);
@@ -41,6 +43,9 @@ typedef struct synthetic_run {
     const char *warning;        /* of the last configuration */
     int unresolved_from;        /* of the first mass */
     bool fixed;                 /* the fields were gauge fixed */
+    double twisted_mass;        /* of every quark */
+    int open;                   /* so many of the first fields are open in time, */
+    int times[2];               /* with their sources on these slices, as the settings should say */
     int failed_mass;            /* its first mass stagnated, and holds nonsense */
     int failed;                 /* it has no result */
     int outlier;                /* it is a hundred times too large */
