@@ -14,29 +14,9 @@ static int horizon_of(const qs_ensemble *ensemble, int mass) {
         if (ensemble->configurations[i].row < 0 || !listed->converged ||
             listed->unresolved_from <= 0)
             continue;
-        const int t = listed->unresolved_from, folded = t < extent - t ? t : extent - t;
+        const int t = listed->unresolved_from,
+                  folded = ensemble->walls || t < extent - t ? t : extent - t;
         horizon = folded > 0 && folded < horizon ? folded : horizon;
-    }
-    return horizon;
-}
-
-/* The run records where the pion is lost only forwards from the source, so between walls its test
- * is made again: a slice must stand a thousand times above the residual times the whole norm. */
-static int horizon_before_wall(const qs_spectrum *spectrum, int mass) {
-    const qs_ensemble *ensemble = spectrum->ensemble;
-    const qs_rows rows = qs_ensemble_rows(ensemble, spectrum->kind, mass, QS_PION);
-    int horizon = ensemble->kinds.list[spectrum->kind].room + 1;
-    for (int i = 0; i < ensemble->count; i++) {
-        if (ensemble->configurations[i].row < 0)
-            continue;
-        const double *pion = rows.data + ensemble->configurations[i].row * rows.stride;
-        const double margin = 1e3 * ensemble->catalogue.configurations[i].masses[mass].residual;
-        double whole = 0;
-        for (int t = 0; t < rows.width; t++)
-            whole += pion[t];
-        for (int t = 1; t < horizon; t++)
-            if (pion[t] < margin * margin * whole)
-                horizon = t;
     }
     return horizon;
 }
@@ -72,7 +52,7 @@ static qs_plateau_task walled_task(const qs_spectrum *spectrum, int mass, qs_cha
     return (qs_plateau_task){.shape = channel == QS_PCAC ? QS_SHAPE_CONSTANT : QS_SHAPE_EXPONENTIAL,
                              .reach = reach,
                              .usable = {1, reach},
-                             .unresolved_from = horizon_before_wall(spectrum, mass),
+                             .unresolved_from = horizon_of(spectrum->ensemble, mass),
                              .wall = true};
 }
 

@@ -1,18 +1,15 @@
 #include "src/results/catalogue.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 #include "src/results/names.h"
+#include "src/results/summary.h"
 #include "src/runfile/settings.h"
-
-enum { MAX_SUMMARY_BYTES = 1 << 30 };
 
 const cJSON *qs_catalogue_setting(const qs_catalogue *catalogue, const char *section,
                                   const char *key) {
@@ -23,28 +20,6 @@ const cJSON *qs_catalogue_setting(const qs_catalogue *catalogue, const char *sec
 
 qs_source qs_catalogue_source(const qs_catalogue *catalogue, int index) {
     return index < catalogue->source_count ? catalogue->sources[index] : (qs_source){0};
-}
-
-static qs_status parse(const char *path, cJSON **summary, qs_error *error) {
-    struct stat facts;
-    if (stat(path, &facts) != 0)
-        return QS_FAIL(error, QS_BAD_INPUT, "%s; give the output folder of a run", strerror(errno));
-    if (!S_ISREG(facts.st_mode) || facts.st_size > MAX_SUMMARY_BYTES)
-        return QS_FAIL(error, QS_BAD_INPUT, "not a file of at most 1 GiB");
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return QS_FAIL(error, QS_BAD_INPUT, "%s", strerror(errno));
-    char *text = malloc((size_t)facts.st_size + 1);
-    const size_t bytes = text ? fread(text, 1, (size_t)facts.st_size, file) : 0;
-    fclose(file);
-    if (!text)
-        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
-    const char *end = text;
-    *summary = cJSON_ParseWithLengthOpts(text, bytes, &end, false);
-    if (!*summary)
-        qs_error_set(error, QS_BAD_INPUT, "not valid JSON at byte %td", end - text);
-    free(text);
-    return *summary ? QS_OK : QS_BAD_INPUT;
 }
 
 static double real_or_zero(const cJSON *item) {
@@ -155,7 +130,6 @@ static qs_listing listing_of(const qs_catalogue *catalogue, const cJSON *entry) 
     for (int i = 0; listing.masses && i < catalogue->mass_count; i++) {
         listing.masses[i] =
             (qs_listed_mass){qs_entry_text(mass, "status"), qs_entry_has_status(mass, "converged"),
-                             qs_entry_number(mass, "residual"),
                              whole_or_zero(cJSON_GetObjectItem(mass, "unresolved_from"))};
         mass = mass ? mass->next : NULL;
     }
@@ -175,7 +149,7 @@ static qs_status list_configurations(qs_catalogue *catalogue, const cJSON *entri
 }
 
 static qs_status read_summary(const char *path, qs_catalogue *catalogue, qs_error *error) {
-    QS_TRY(parse(path, &catalogue->summary, error));
+    QS_TRY(qs_summary_parse(path, &catalogue->summary, error));
     const double version = qs_entry_number(catalogue->summary, "format_version");
     if (version > QS_RESULTS_VERSION)
         return QS_FAIL(error, QS_BAD_INPUT, "format version %g needs a newer quarkshift", version);

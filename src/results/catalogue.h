@@ -10,7 +10,6 @@
 typedef struct qs_listed_mass {
     const char *status; /* "" if the configuration has no result */
     bool converged;
-    double residual;
     int unresolved_from; /* the earliest over the sources; 0 if the pion is resolved at every t */
 } qs_listed_mass;
 

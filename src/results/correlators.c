@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 #include "lattice/core/status.h"
-#include "src/results/names.h"
+#include "src/results/datasets.h"
 #include "src/runfile/settings.h"
 
 enum { CPU_SECONDS = 20, WALL_SECONDS = 600 };
@@ -44,17 +44,17 @@ static bool holds(hid_t file, const char *name, int count, const double *expecte
 /* Release 0.1.0 stored no twisted masses. */
 static qs_status check_masses(hid_t file, const qs_catalogue *catalogue, qs_error *error) {
     const int count = catalogue->mass_count;
-    const bool same = holds(file, "masses", count, catalogue->masses) &&
-                      (H5Lexists(file, "twisted_masses", H5P_DEFAULT) <= 0 ||
-                       holds(file, "twisted_masses", count, catalogue->twisted_masses));
+    const bool same = holds(file, QS_MASSES_DATASET, count, catalogue->masses) &&
+                      (H5Lexists(file, QS_TWISTED_MASSES_DATASET, H5P_DEFAULT) <= 0 ||
+                       holds(file, QS_TWISTED_MASSES_DATASET, count, catalogue->twisted_masses));
     return same ? QS_OK : QS_FAIL(error, QS_BAD_INPUT, "its masses are not the summary's");
 }
 
 static bool has_listed_times(hid_t file, const qs_catalogue *catalogue, int count) {
-    if (H5Lexists(file, "source_positions", H5P_DEFAULT) <= 0)
+    if (H5Lexists(file, QS_POSITIONS_DATASET, H5P_DEFAULT) <= 0)
         return true;
     int positions[QS_MAX_SOURCES][4];
-    const hid_t set = H5Dopen2(file, "source_positions", H5P_DEFAULT);
+    const hid_t set = H5Dopen2(file, QS_POSITIONS_DATASET, H5P_DEFAULT);
     bool same = H5Sget_simple_extent_npoints(H5Dget_space(set)) == 4 * (hssize_t)count &&
                 H5Dread(set, H5T_NATIVE_INT, H5S_ALL, H5S_ALL, H5P_DEFAULT, positions) >= 0;
     for (int i = 0; same && i < count; i++)
@@ -63,7 +63,7 @@ static bool has_listed_times(hid_t file, const qs_catalogue *catalogue, int coun
 }
 
 static void read_lattice(hid_t file, int lattice[4]) {
-    const hid_t attribute = H5Aopen(file, "lattice", H5P_DEFAULT);
+    const hid_t attribute = H5Aopen(file, QS_LATTICE_ATTRIBUTE, H5P_DEFAULT);
     if (H5Sget_simple_extent_npoints(H5Aget_space(attribute)) != 4 ||
         H5Aread(attribute, H5T_NATIVE_INT, lattice) < 0)
         memset(lattice, 0, 4 * sizeof *lattice);
@@ -119,15 +119,14 @@ static bool make_room(qs_correlators *all) {
     return all->values != NULL;
 }
 
-static qs_status read_channel(hid_t file, bool grouped, int source, qs_channel channel,
-                              qs_correlators *all, qs_error *error) {
-    static const char *const names[] = {"mesons/pion", "mesons/rho", "baryons/nucleon",
-                                        "mesons/axial_pion"};
-    char name[64];
-    if (grouped)
-        snprintf(name, sizeof name, "/sources/%d/%s", source, names[channel]);
-    else
-        snprintf(name, sizeof name, "/%s", names[channel]);
+static qs_status read_channel(hid_t file, int source, qs_channel channel, qs_correlators *all,
+                              qs_error *error) {
+    static const int stored[] = {[QS_PION] = QS_MESON_PION,
+                                 [QS_RHO] = QS_MESON_RHO,
+                                 [QS_NUCLEON] = QS_NUCLEON_DATASET,
+                                 [QS_PCAC] = QS_MESON_AXIAL_PION};
+    char name[QS_NAME_BYTES];
+    qs_correlator_dataset(all->source_count, source, false, stored[channel], name);
     if (channel != QS_PION && H5Lexists(file, name, H5P_DEFAULT) <= 0)
         return QS_OK;
     const hid_t set = H5Dopen2(file, name, H5P_DEFAULT);
@@ -149,7 +148,7 @@ static qs_status read_file(const char *path, const qs_catalogue *catalogue, qs_c
     QS_TRY(check_masses(file, catalogue, error));
     read_lattice(file, all->lattice);
     H5G_info_t sources = {0};
-    if (H5Gget_info_by_name(file, "sources", &sources, H5P_DEFAULT) < 0)
+    if (H5Gget_info_by_name(file, QS_SOURCES_GROUP, &sources, H5P_DEFAULT) < 0)
         sources.nlinks = 0;
     if (sources.nlinks > QS_MAX_SOURCES)
         return QS_FAIL(error, QS_BAD_INPUT, "it has more than %d sources", QS_MAX_SOURCES);
@@ -160,7 +159,7 @@ static qs_status read_file(const char *path, const qs_catalogue *catalogue, qs_c
     all->listed_times = has_listed_times(file, catalogue, all->source_count);
     for (int source = 0; source < all->source_count; source++)
         for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
-            QS_TRY(read_channel(file, sources.nlinks > 0, source, channel, all, error));
+            QS_TRY(read_channel(file, source, channel, all, error));
     return QS_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "src/results/summary.h"
 
 #include <cjson/cJSON.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <stdio.h>
@@ -13,6 +14,8 @@
 #include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 #include "src/results/lock.h"
+
+enum { MAX_BYTES = 1 << 30 };
 
 static qs_status allocated(bool flag, qs_error *error) {
     return qs_comm_allocated(NULL, flag, "the summary", error);
@@ -93,20 +96,37 @@ qs_status qs_summary_write(const qs_summary *summary, bool complete, qs_error *e
     return status;
 }
 
+static qs_status parse_open_file(int descriptor, cJSON **document, qs_error *error) {
+    struct stat facts;
+    if (fstat(descriptor, &facts) != 0 || !S_ISREG(facts.st_mode) || facts.st_size > MAX_BYTES)
+        return QS_FAIL(error, QS_BAD_INPUT, "not a file of at most 1 GiB");
+    const size_t bytes = (size_t)facts.st_size;
+    if (!bytes)
+        return QS_FAIL(error, QS_BAD_INPUT, "not valid JSON: it is empty");
+    char *text = mmap(NULL, bytes, PROT_READ, MAP_PRIVATE, descriptor, 0);
+    if (text == MAP_FAILED)
+        return QS_FAIL(error, QS_IO_ERROR, "%s", strerror(errno));
+    const char *end = text;
+    *document = cJSON_ParseWithLengthOpts(text, bytes, &end, false);
+    const ptrdiff_t place = end - text;
+    munmap(text, bytes);
+    return *document ? QS_OK : QS_FAIL(error, QS_BAD_INPUT, "not valid JSON at byte %td", place);
+}
+
+qs_status qs_summary_parse(const char *path, cJSON **document, qs_error *error) {
+    *document = NULL;
+    const int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (descriptor < 0)
+        return QS_FAIL(error, QS_BAD_INPUT, "%s; give the output folder of a run", strerror(errno));
+    const qs_status status = parse_open_file(descriptor, document, error);
+    close(descriptor);
+    return status;
+}
+
 cJSON *qs_summary_document(const char *folder) {
     char path[QS_PATH_BYTES];
-    const int descriptor =
-        open(qs_path_in(folder, QS_SUMMARY_NAME, path), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-    if (descriptor < 0)
-        return NULL;
-    struct stat found;
-    const size_t bytes = fstat(descriptor, &found) == 0 ? (size_t)found.st_size : 0;
-    char *text = mmap(NULL, bytes, PROT_READ, MAP_PRIVATE, descriptor, 0);
-    close(descriptor);
-    if (text == MAP_FAILED)
-        return NULL;
-    cJSON *document = cJSON_ParseWithLength(text, bytes);
-    munmap(text, bytes);
+    cJSON *document;
+    qs_summary_parse(qs_path_in(folder, QS_SUMMARY_NAME, path), &document, NULL);
     return document;
 }
 

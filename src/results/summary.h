@@ -18,6 +18,8 @@ void qs_summary_free(qs_summary *summary);
 qs_status qs_summary_set(qs_summary *summary, int index, const struct cJSON *entry,
                          qs_error *error);
 qs_status qs_summary_write(const qs_summary *summary, bool complete, qs_error *error);
+/* A message does not name the file. */
+qs_status qs_summary_parse(const char *path, struct cJSON **document, qs_error *error);
 /* The summary that the folder holds, or NULL. */
 struct cJSON *qs_summary_document(const char *folder);
 

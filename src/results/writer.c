@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
-#include "src/measure/contractions.h"
+#include "src/results/datasets.h"
 #include "src/results/scidac_files.h"
 
 static bool holds_file(const qs_writer *writer) {
@@ -16,15 +16,6 @@ static bool holds_file(const qs_writer *writer) {
 
 static bool has_propagators(const qs_settings *settings) {
     return settings->output.propagators == QS_PROPAGATORS_HDF5;
-}
-
-static const char *dataset_name(const qs_writer *writer, int source, const char *group,
-                                const char *leaf, char name[QS_NAME_BYTES]) {
-    if (writer->output->settings->source_count > 1)
-        snprintf(name, QS_NAME_BYTES, "/sources/%d/%s%s", source, group, leaf);
-    else
-        snprintf(name, QS_NAME_BYTES, "/%s%s", group, leaf);
-    return name;
 }
 
 /* The common outcome of a step that the first rank took. */
@@ -53,10 +44,8 @@ static int64_t file_bytes(const qs_writer *writer) {
 
 static const char *channel_dataset(const qs_writer *writer, int source, bool unequal, int channel,
                                    char name[QS_NAME_BYTES]) {
-    if (channel == QS_MESON_COUNT)
-        return dataset_name(writer, source, "baryons/", "nucleon", name);
-    return dataset_name(writer, source, unequal ? "unequal_mesons/" : "mesons/",
-                        qs_meson_name(channel), name);
+    return qs_correlator_dataset(writer->output->settings->source_count, source, unequal, channel,
+                                 name);
 }
 
 static bool create_correlators(const qs_writer *writer, int source, bool unequal) {
@@ -74,9 +63,10 @@ static bool create_correlators(const qs_writer *writer, int source, bool unequal
 
 static bool create_propagator(const qs_writer *writer, int source) {
     char name[QS_NAME_BYTES];
-    return qs_propagator_dataset_create(&writer->propagators, writer->id,
-                                        dataset_name(writer, source, "", "propagator", name),
-                                        writer->output->settings->quark_count);
+    return qs_propagator_dataset_create(
+        &writer->propagators, writer->id,
+        qs_propagator_dataset_name(writer->output->settings->source_count, source, name),
+        writer->output->settings->quark_count);
 }
 
 static bool write_pairs(const qs_writer *writer) {
@@ -103,9 +93,9 @@ static bool write_quarks(hid_t id, const qs_settings *settings) {
         masses[i] = settings->quarks[i].mass;
         twisted[i] = settings->quarks[i].twisted_mass;
     }
-    return qs_h5_dataset(id, "masses", H5T_NATIVE_DOUBLE, 1, &count, masses) &&
+    return qs_h5_dataset(id, QS_MASSES_DATASET, H5T_NATIVE_DOUBLE, 1, &count, masses) &&
            qs_h5_dataset(id, "kappas", H5T_NATIVE_DOUBLE, 1, &count, settings->kappas) &&
-           qs_h5_dataset(id, "twisted_masses", H5T_NATIVE_DOUBLE, 1, &count, twisted) &&
+           qs_h5_dataset(id, QS_TWISTED_MASSES_DATASET, H5T_NATIVE_DOUBLE, 1, &count, twisted) &&
            (!qs_has_twisted_quarks(settings) ||
             qs_h5_text_attribute(id, "left_out", QS_TWISTED_CAVEAT));
 }
@@ -115,7 +105,7 @@ static bool write_positions(hid_t id, const qs_settings *settings) {
     int positions[QS_MAX_SOURCES][4];
     for (int i = 0; i < settings->source_count; i++)
         memcpy(positions[i], settings->sources[i].position, sizeof *positions);
-    return qs_h5_dataset(id, "source_positions", H5T_NATIVE_INT, 2, shape, positions);
+    return qs_h5_dataset(id, QS_POSITIONS_DATASET, H5T_NATIVE_INT, 2, shape, positions);
 }
 
 static bool write_head(qs_writer *writer) {
@@ -127,7 +117,7 @@ static bool write_head(qs_writer *writer) {
         qs_h5_text_attribute(id, "format", "quarkshift results") &&
         qs_h5_attribute(id, "format_version", H5T_NATIVE_INT, 0, &(int){QS_RESULTS_VERSION}) &&
         qs_h5_text_attribute(id, "program_version", qs_version()) &&
-        qs_h5_attribute(id, "lattice", H5T_NATIVE_INT, 4, writer->geometry->global) &&
+        qs_h5_attribute(id, QS_LATTICE_ATTRIBUTE, H5T_NATIVE_INT, 4, writer->geometry->global) &&
         qs_h5_attribute(id, "source_count", H5T_NATIVE_INT, 0, &settings->source_count) &&
         qs_h5_write_json(id, "settings", writer->output->identity) && write_quarks(id, settings) &&
         write_positions(id, settings) &&
@@ -214,7 +204,7 @@ qs_status qs_writer_put_propagator(qs_writer *writer, int source, int mass,
     if (!has_propagators(settings))
         return QS_OK;
     char name[QS_NAME_BYTES];
-    dataset_name(writer, source, "", "propagator", name);
+    qs_propagator_dataset_name(writer->output->settings->source_count, source, name);
     return agree(writer,
                  qs_propagator_dataset_put(&writer->propagators, writer->id, name, mass, columns),
                  error);

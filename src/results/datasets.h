@@ -1,0 +1,24 @@
+/* The names within a result file that both its writer and its readers need. */
+#ifndef QS_RESULTS_DATASETS_H
+#define QS_RESULTS_DATASETS_H
+
+#include <stdbool.h>
+
+#include "src/measure/contractions.h"
+#include "src/results/names.h"
+
+#define QS_LATTICE_ATTRIBUTE "lattice"
+#define QS_MASSES_DATASET "masses"
+#define QS_TWISTED_MASSES_DATASET "twisted_masses"
+#define QS_POSITIONS_DATASET "source_positions"
+#define QS_SOURCES_GROUP "sources"
+
+/* It follows the mesons' channels. */
+enum { QS_NUCLEON_DATASET = QS_MESON_COUNT };
+
+/* These return `name`. With several sources, each has a group of its own. */
+const char *qs_correlator_dataset(int source_count, int source, bool unequal, int channel,
+                                  char name[QS_NAME_BYTES]);
+const char *qs_propagator_dataset_name(int source_count, int source, char name[QS_NAME_BYTES]);
+
+#endif
