@@ -51,14 +51,15 @@ static void include_estimate(qs_axis *axis, qs_estimate y) {
     qs_axis_include(axis, y.value + y.error);
 }
 
-/* The scale is set by the plateau and the approach to it, not by the first slices or the noise. */
+/* The scale is set by the plateau and the approach to it, not by the first slices or the noise.
+ * A PCAC mass may be zero within its errors. */
 static void include_plateau(qs_plot *plot, const qs_plateau *fit) {
     const bool fitted = !isnan(fit->mass.estimate.value);
     const int first = fitted ? (fit->window.first + 1) / 2 : 0;
     for (int t = first; t < fit->length && t < fit->resolved && (!fitted || t < fit->window.last);
          t++) {
         const qs_estimate y = fit->effective[t];
-        if (!(y.error > fabs(y.value) / 5))
+        if (!(y.error > fmax(fabs(y.value) / 5, 3 * fit->mass.estimate.error)))
             include_estimate(&plot->y, y);
     }
     include_estimate(&plot->y, fit->mass.estimate);
