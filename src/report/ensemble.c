@@ -232,7 +232,7 @@ static qs_status list_configurations(qs_ensemble *ensemble, qs_error *error) {
     ensemble->configurations = calloc((size_t)catalogue->count, sizeof(qs_configuration));
     if (!ensemble->configurations)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
-    for (; ensemble->count < catalogue->count; ensemble->count++) {
+    for (ensemble->count = 0; ensemble->count < catalogue->count; ensemble->count++) {
         const qs_listing *listing = &catalogue->configurations[ensemble->count];
         ensemble->configurations[ensemble->count] =
             (qs_configuration){.entry = listing->entry,
