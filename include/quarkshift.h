@@ -56,9 +56,10 @@ typedef enum qs_preconditioner {
     QS_PRECONDITIONER_AUTO = 0,
     QS_PRECONDITIONER_NONE = 1,
     QS_PRECONDITIONER_EVEN_ODD = 2,
-    QS_PRECONDITIONER_POLYNOMIAL = 3,
+    QS_PRECONDITIONER_POLYNOMIAL = 3, /* these two are other names of SSOR */
     QS_PRECONDITIONER_SAP = 4,
-    QS_PRECONDITIONER_MULTIGRID = 5
+    QS_PRECONDITIONER_MULTIGRID = 5,
+    QS_PRECONDITIONER_SSOR = 6
 } qs_preconditioner;
 
 typedef struct qs_options qs_options;

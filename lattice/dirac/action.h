@@ -45,6 +45,11 @@ static inline double qs_diagonal(const qs_action *action, qs_quark quark) {
     return 1 + 3 * qs_spatial_weight(action) + quark.mass;
 }
 
+/* Whether D(m') = D(m) + m' - m. */
+static inline bool qs_masses_are_shifts(const qs_action *action) {
+    return action->clover == QS_CLOVER_LINEAR;
+}
+
 static inline bool qs_same_quark(qs_quark a, qs_quark b) {
     return a.mass == b.mass && a.twisted_mass == b.twisted_mass;
 }

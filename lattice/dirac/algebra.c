@@ -105,9 +105,9 @@ static void list_terms(qs_format format, int in_count, void *const *in, int out_
     first_term[out_count] = count;
 }
 
-void qs_algebra_combine(qs_algebra *algebra, int in_count, void *const *in, int out_count,
-                        void *const *out, const double complex *factors, bool accumulate,
-                        double *norms2) {
+static void combine(qs_algebra *algebra, bool narrow_inputs, int in_count, void *const *in,
+                    int out_count, void *const *out, const double complex *factors, bool accumulate,
+                    double *norms2) {
     if (out_count == 0)
         return;
     const qs_format format = algebra->format;
@@ -124,8 +124,8 @@ void qs_algebra_combine(qs_algebra *algebra, int in_count, void *const *in, int 
         int *first_term = (int *)(memory + firsts_at);
         qs_term *terms = (qs_term *)(memory + terms_at);
         list_terms(format, in_count, in, out_count, factors, first_term, terms, memory + quads_at);
-        const qs_combine_task task = {out_count, qs_groups(format), out, first_term,
-                                      terms,     accumulate};
+        const qs_combine_task task = {out_count, qs_groups(format), out,          first_term,
+                                      terms,     accumulate,        narrow_inputs};
         memset(memory, 0, quads_at);
 #pragma omp parallel
         for (int stretch = 0; stretch < algebra->sites.stretches; stretch++) {
@@ -137,6 +137,17 @@ void qs_algebra_combine(qs_algebra *algebra, int in_count, void *const *in, int 
     }
     if (norms2)
         total(algebra, memory, stride, threads, norms2, norm_count);
+}
+
+void qs_algebra_combine(qs_algebra *algebra, int in_count, void *const *in, int out_count,
+                        void *const *out, const double complex *factors, bool accumulate,
+                        double *norms2) {
+    combine(algebra, false, in_count, in, out_count, out, factors, accumulate, norms2);
+}
+
+void qs_algebra_combine_narrow(qs_algebra *algebra, int in_count, void *const *in, int out_count,
+                               void *const *out, const double complex *factors, bool accumulate) {
+    combine(algebra, true, in_count, in, out_count, out, factors, accumulate, NULL);
 }
 
 void qs_algebra_norms(qs_algebra *algebra, const void *field, double *norms) {

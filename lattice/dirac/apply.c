@@ -32,7 +32,7 @@ qs_status qs_dirac_apply_twisted(const qs_dirac *dirac, double mass, double twis
     QS_TRY(qs_operator_init(&op, &dirac->layout, format,
                             qs_site_term_for(&dirac->action, 1, &quark), NULL, error));
     qs_operator_load(&op, dirac);
-    qs_operator_set_quark(&op, NULL, dirac, quark);
+    qs_operator_set_quark(&op, dirac, quark);
     double *in_field = qs_allocate(geometry->volume, qs_site_bytes(format));
     double *out_field = qs_allocate(geometry->volume, qs_site_bytes(format));
     const qs_status status =

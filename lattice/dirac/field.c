@@ -67,6 +67,19 @@ void qs_field_widen(qs_format format, qs_sites sites, void *high, const void *ba
     }
 }
 
+void qs_field_begin_exchange(const qs_geometry *geometry, const qs_faces *faces, qs_format format,
+                             const void *in, void *sent, void *halo) {
+    const size_t slot_bytes = qs_site_bytes(format) / 2;
+#pragma omp parallel
+    for (int d = 0; d < QS_DIRECTIONS; d++) {
+        const qs_range own = qs_thread_range(faces->sent_first[d + 1] - faces->sent_first[d]);
+        const int64_t first = faces->sent_first[d] + own.first;
+        qs_format_kernels(format)->project((char *)sent + (size_t)first * slot_bytes, in,
+                                           faces->sent + first, own.count, d, qs_groups(format));
+    }
+    qs_begin_exchange(geometry, faces, sent, halo, slot_bytes);
+}
+
 void qs_clear_open_ends(const qs_dirac *dirac, qs_format format, int parities, void *field) {
     const size_t bytes = qs_site_bytes(format);
     for (int64_t site = 0; dirac->open_time && site < parities * dirac->layout.sites[QS_EVEN];

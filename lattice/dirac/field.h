@@ -49,6 +49,10 @@ void qs_field_narrow(qs_format format, qs_sites sites, void *low, const void *hi
 void qs_field_widen(qs_format format, qs_sites sites, void *high, const void *base, const void *low,
                     const double *scale);
 
+/* Projects the sites of `in` that other ranks need into `sent`, and starts their exchange. */
+void qs_field_begin_exchange(const qs_geometry *geometry, const qs_faces *faces, qs_format format,
+                             const void *in, void *sent, void *halo);
+
 /* Zeroes the end slices of an open field, in a field on the even sites or on both parities. */
 void qs_clear_open_ends(const qs_dirac *dirac, qs_format format, int parities, void *field);
 

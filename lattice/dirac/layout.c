@@ -7,14 +7,9 @@
 /* Kernels look this many sites past the last to fetch ahead. */
 enum { TABLE_SLACK = 8 };
 
-static bool leaves_rank(const qs_geometry *g, const int x[4], int direction) {
-    const int mu = direction / 2;
-    return g->grid[mu] > 1 && x[mu] == (direction % 2 ? 0 : g->local[mu] - 1);
-}
-
 static bool is_interior(const qs_geometry *g, const int x[4]) {
     for (int d = 0; d < QS_DIRECTIONS; d++)
-        if (leaves_rank(g, x, d))
+        if (qs_leaves_rank(g, x, d))
             return false;
     return true;
 }
@@ -53,64 +48,31 @@ static void order_sites(qs_layout *layout) {
     }
 }
 
-static void link_local_neighbours(qs_layout *layout, int parity) {
-    const int *extents = layout->geometry.local;
-#pragma omp parallel for
-    for (int64_t site = 0; site < layout->sites[parity]; site++)
-        for (int d = 0; d < QS_DIRECTIONS; d++) {
-            const int mu = d / 2;
-            int x[4];
-            qs_box_position(extents, layout->natural[parity][site], x);
-            x[mu] = (x[mu] + (d % 2 ? extents[mu] - 1 : 1)) % extents[mu];
-            layout->neighbours[parity][site * QS_DIRECTIONS + d] =
-                layout->place[qs_box_index(extents, x)];
-        }
-}
-
-/* Both ranks walk their face in natural order, so slots and sent sites match. */
-static void link_faces(qs_layout *layout, int parity) {
-    const qs_geometry *g = &layout->geometry;
-    qs_faces *faces = &layout->faces[parity];
-    int64_t slot = 0, sent = 0;
-    for (int d = 0; d < QS_DIRECTIONS; d++) {
-        for (int64_t natural = 0; g->grid[d / 2] > 1 && natural < g->volume; natural++) {
-            int x[4];
-            qs_box_position(g->local, natural, x);
-            const int64_t site = layout->place[natural];
-            if (qs_parity(g, x) == parity && leaves_rank(g, x, d))
-                layout->neighbours[parity][site * QS_DIRECTIONS + d] = (int32_t)(-1 - slot++);
-            if (qs_parity(g, x) != parity && leaves_rank(g, x, d ^ 1))
-                faces->sent[sent++] = (int32_t)site;
-        }
-        faces->first[d + 1] = slot;
-        faces->sent_first[d + 1] = sent;
-    }
-}
-
 qs_status qs_layout_init(qs_layout *layout, const qs_geometry *geometry, qs_error *error) {
     *layout = (qs_layout){.geometry = *geometry};
     const int64_t most = (geometry->volume + 1) / 2;
-    int64_t surface = 0;
-    for (int mu = 0; mu < 4; mu++)
-        surface += geometry->grid[mu] > 1 ? 2 * geometry->volume / geometry->local[mu] : 0;
+    uint8_t *parities = qs_allocate(geometry->volume, sizeof *parities);
     layout->place = qs_allocate(geometry->volume, sizeof(int32_t));
-    bool allocated = layout->place;
+    bool allocated = parities && layout->place;
     for (int p = 0; p < 2; p++) {
         layout->natural[p] = qs_allocate(most, sizeof(int32_t));
         layout->neighbours[p] = qs_allocate(most + TABLE_SLACK, QS_DIRECTIONS * sizeof(int32_t));
-        layout->faces[p].sent = qs_allocate(surface, sizeof(int32_t));
+        layout->faces[p].sent = qs_allocate(qs_surface(geometry), sizeof(int32_t));
         allocated =
             allocated && layout->natural[p] && layout->neighbours[p] && layout->faces[p].sent;
     }
     if (qs_comm_allocated(geometry->comm, allocated, "the neighbour tables", error) != QS_OK) {
+        qs_release(parities);
         qs_layout_free(layout);
         return QS_OUT_OF_MEMORY;
     }
     order_sites(layout);
-    for (int p = 0; p < 2; p++) {
-        link_local_neighbours(layout, p);
-        link_faces(layout, p);
-    }
+    for (int64_t site = 0; site < layout->sites[QS_ODD]; site++)
+        parities[layout->natural[QS_ODD][site]] = QS_ODD;
+    for (int p = 0; p < 2; p++)
+        qs_link_neighbours((qs_site_order){geometry, parities, layout->place}, p,
+                           layout->neighbours[p], &layout->faces[p]);
+    qs_release(parities);
     return QS_OK;
 }
 
@@ -129,27 +91,6 @@ int64_t qs_layout_halo_slots(const qs_layout *layout) {
     const int64_t even = layout->faces[QS_EVEN].first[QS_DIRECTIONS];
     const int64_t odd = layout->faces[QS_ODD].first[QS_DIRECTIONS];
     return even > odd ? even : odd;
-}
-
-void qs_layout_begin_exchange(const qs_layout *layout, int parity, const void *sent, void *halo,
-                              size_t slot_bytes) {
-    const qs_geometry *g = &layout->geometry;
-    const qs_faces *faces = &layout->faces[parity];
-    qs_transfer transfers[QS_DIRECTIONS];
-    int count = 0;
-    for (int d = 0; d < QS_DIRECTIONS; d++) {
-        const int mu = d / 2;
-        if (g->grid[mu] == 1)
-            continue;
-        transfers[count++] = (qs_transfer){
-            .out = (const char *)sent + (size_t)faces->sent_first[d] * slot_bytes,
-            .out_bytes = (size_t)(faces->sent_first[d + 1] - faces->sent_first[d]) * slot_bytes,
-            .to = d % 2 ? g->forward[mu] : g->backward[mu],
-            .in = (char *)halo + (size_t)faces->first[d] * slot_bytes,
-            .in_bytes = (size_t)(faces->first[d + 1] - faces->first[d]) * slot_bytes,
-            .from = d % 2 ? g->backward[mu] : g->forward[mu]};
-    }
-    qs_comm_begin_transfers(g->comm, transfers, count);
 }
 
 qs_sites qs_layout_sites(const qs_layout *layout, int parities) {

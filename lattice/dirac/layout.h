@@ -4,19 +4,10 @@
 #ifndef QS_DIRAC_LAYOUT_H
 #define QS_DIRAC_LAYOUT_H
 
-#include "lattice/core/geometry.h"
+#include "lattice/dirac/faces.h"
 #include "lattice/dirac/ranges.h"
-#include "lattice/kernels/kernels.h"
 
 enum { QS_EVEN, QS_ODD };
-
-/* What the sites of one parity need from other ranks. Slots first[d] .. first[d + 1] of the halo
- * come from direction d; this rank fills the same direction of its opposite neighbour from the
- * sites sent[sent_first[d]] .., which have the other parity. */
-typedef struct qs_faces {
-    int64_t first[QS_DIRECTIONS + 1], sent_first[QS_DIRECTIONS + 1];
-    int32_t *sent;
-} qs_faces;
 
 typedef struct qs_layout {
     qs_geometry geometry;
@@ -46,10 +37,6 @@ static inline int64_t qs_layout_natural(const qs_layout *layout, int64_t site) {
 
 /* The most slots that either parity sends or receives. */
 int64_t qs_layout_halo_slots(const qs_layout *layout);
-
-/* Starts the exchange for the sites of `parity`; qs_comm_end_transfers completes it. */
-void qs_layout_begin_exchange(const qs_layout *layout, int parity, const void *sent, void *halo,
-                              size_t slot_bytes);
 
 /* Of a field on the even sites, or on both parities. */
 qs_sites qs_layout_sites(const qs_layout *layout, int parities);

@@ -7,9 +7,8 @@
 #include "lattice/dirac/clover.h"
 
 static bool owns_clover(const qs_operator *op) {
-    return op->format.precision == QS_SINGLE
-               ? op->term != QS_NO_SITE_TERM
-               : op->format.precision == QS_DOUBLE && op->term == QS_QUARK_SITE_TERM;
+    return op->term >=
+           (op->format.precision == QS_DOUBLE ? QS_QUARK_SITE_TERM : QS_COMMON_SITE_TERM);
 }
 
 qs_status qs_operator_init(qs_operator *op, const qs_layout *layout, qs_format format,
@@ -63,18 +62,12 @@ static void *site_matrices(const qs_operator *op, const void *all, int64_t site)
 }
 
 static void store_matrices(const qs_operator *op, void *all, int64_t site, const double *values) {
-    float single[QS_LINK_REALS];
     void *own = site_matrices(op, all, site);
-    if (op->format.precision == QS_DOUBLE) {
+    if (op->format.precision == QS_DOUBLE)
         memcpy(own, values, QS_LINK_REALS * sizeof *values);
-        return;
-    }
-    const bool half = op->format.precision == QS_HALF;
-    qs_isa_kernels(op->format.isa, QS_DOUBLE, QS_MAX_COLUMNS)
-        ->narrow_reals(half ? single : own, values, QS_LINK_REALS);
-    if (half)
-        qs_isa_kernels(op->format.isa, QS_SINGLE, QS_MAX_COLUMNS)
-            ->narrow_reals(own, single, QS_LINK_REALS);
+    else
+        qs_isa_kernels(op->format.isa, QS_DOUBLE, QS_MAX_COLUMNS)
+            ->narrow_reals(own, values, QS_LINK_REALS);
 }
 
 void qs_operator_load(qs_operator *op, const qs_dirac *dirac) {
@@ -94,41 +87,29 @@ void qs_operator_load(qs_operator *op, const qs_dirac *dirac) {
     }
 }
 
-static void set_site_term(qs_operator *op, qs_operator *half, const qs_dirac *dirac, int64_t site) {
+static void set_site_term(qs_operator *op, const qs_dirac *dirac, int64_t site) {
     double term[QS_CLOVER_REALS], inverse[QS_CLOVER_REALS];
     qs_dirac_site_term(dirac, op->quark, site, term);
-    if (op->clover)
-        store_matrices(op, op->clover, site, term);
+    store_matrices(op, op->clover, site, term);
     if (!op->inverse)
         return;
     qs_clover_invert(term, op->diagonal, inverse);
     store_matrices(op, op->inverse, site, inverse);
-    if (half)
-        store_matrices(half, half->inverse, site, inverse);
 }
 
-static bool has_quark(const qs_operator *op, qs_quark quark) {
-    return !isnan(op->diagonal) && qs_same_quark(op->quark, quark);
-}
-
-void qs_operator_set_quark(qs_operator *op, qs_operator *half, const qs_dirac *dirac,
-                           qs_quark quark) {
-    if (has_quark(op, quark) && (!half || has_quark(half, quark)))
+void qs_operator_set_quark(qs_operator *op, const qs_dirac *dirac, qs_quark quark) {
+    if (!isnan(op->diagonal) && qs_same_quark(op->quark, quark))
         return;
     op->quark = quark;
     op->diagonal = qs_diagonal(&dirac->action, quark);
-    if (half) {
-        half->quark = quark;
-        half->diagonal = op->diagonal;
-    }
-    if (!op->inverse && !owns_clover(op))
+    if (!owns_clover(op))
         return;
     const qs_sites sites = qs_layout_sites(op->layout, 2);
 #pragma omp parallel
     for (int stretch = 0; stretch < sites.stretches; stretch++) {
         const qs_range own = qs_thread_stretch(sites, stretch);
         for (int64_t site = own.first; site < own.first + own.count; site++)
-            set_site_term(op, half, dirac, site);
+            set_site_term(op, dirac, site);
     }
 }
 
@@ -153,17 +134,8 @@ static bool has_halo(const qs_operator *op) {
 }
 
 static void begin_exchange(const qs_operator *op, int parity, const void *in) {
-    const qs_faces *faces = &op->layout->faces[parity];
-    const size_t slot_bytes = qs_site_bytes(op->format) / 2;
-#pragma omp parallel
-    for (int d = 0; d < QS_DIRECTIONS; d++) {
-        const qs_range own = qs_thread_range(faces->sent_first[d + 1] - faces->sent_first[d]);
-        const int64_t first = faces->sent_first[d] + own.first;
-        qs_format_kernels(op->format)
-            ->project((char *)op->sent + (size_t)first * slot_bytes, in, faces->sent + first,
-                      own.count, d, qs_groups(op->format));
-    }
-    qs_layout_begin_exchange(op->layout, parity, op->sent, op->halo[parity], slot_bytes);
+    qs_field_begin_exchange(&op->layout->geometry, &op->layout->faces[parity], op->format, in,
+                            op->sent, op->halo[parity]);
 }
 
 void qs_operator_exchange(const qs_operator *op, int parity, const void *in) {

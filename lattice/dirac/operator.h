@@ -1,7 +1,7 @@
-/* The Dirac operator of one quark, in one precision, on batches of one width. With a the diagonal
- * and C all else that acts within a site, the twisted mass included,
- *     D / a = N^-1 - k H,     N = (1 + C / a)^-1,     k = 1 / (2 a).
- * Double precision borrows what it can from the qs_dirac, and has no N. */
+/* The Dirac operator of one quark, in single or double precision, on batches of one width. With a
+ * the diagonal and C all else that acts within a site, the twisted mass included, D / a = N^-1 - k
+ * H,     N = (1 + C / a)^-1,     k = 1 / (2 a). Double precision borrows what it can from the
+ * qs_dirac, and has no N. */
 #ifndef QS_DIRAC_OPERATOR_H
 #define QS_DIRAC_OPERATOR_H
 
@@ -26,10 +26,7 @@ qs_status qs_operator_init(qs_operator *op, const qs_layout *layout, qs_format f
                            qs_site_term term, double *hops, qs_error *error);
 void qs_operator_free(qs_operator *op);
 void qs_operator_load(qs_operator *op, const qs_dirac *dirac);
-/* `half`, unless NULL, is the half-precision twin of a single-precision `op`, and shares the work.
- */
-void qs_operator_set_quark(qs_operator *op, qs_operator *half, const qs_dirac *dirac,
-                           qs_quark quark);
+void qs_operator_set_quark(qs_operator *op, const qs_dirac *dirac, qs_quark quark);
 
 static inline double qs_operator_kappa(const qs_operator *op) {
     return 0.5 / op->diagonal;

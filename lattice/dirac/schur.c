@@ -48,21 +48,3 @@ void qs_schur_reduce(const qs_operator *op, double factor, void *out, const void
                                   .y = b,
                                   .y_factor = factor});
 }
-
-/* N (b - S x) = N (b + k H (k N H x)) - x, so the step is fused into the second hop. */
-void qs_schur_relax(const qs_operator *op, double complex omega, void *x, const void *b,
-                    bool from_zero) {
-    if (!from_zero)
-        qs_schur_complete(op, op->odd, x, 0, NULL);
-    qs_operator_hop(op, QS_EVEN,
-                    (qs_hop_task){.out = x,
-                                  .in = from_zero ? NULL : op->odd,
-                                  .hop = qs_operator_kappa(op),
-                                  .y = b,
-                                  .y_factor = 1,
-                                  .inverse = op->inverse,
-                                  .x = from_zero ? NULL : x,
-                                  .x_factor = -1,
-                                  .relax = true,
-                                  .omega = omega});
-}

@@ -93,8 +93,19 @@ static void dots(int a_count, void *const *a, int b_count, void *const *b, int g
     }
 }
 
+/* Reads a field in order, in this precision or the next lower one. */
+INLINE vec stream_in(const void *field, bool is_narrow, int64_t at) {
+    if (is_narrow) {
+        prefetch_to_l2((const narrow *)field + at + STREAM_AHEAD, 1);
+        return v_load_narrow((const narrow *)field + at);
+    }
+    prefetch_to_l2((const real *)field + at + STREAM_AHEAD, 1);
+    return v_load((const real *)field + at);
+}
+
 /* One output's rows at `at`, for the columns from `column` on. */
-INLINE void combine_rows(const qs_combine_task *task, int j, int64_t at, int column, vec *rows) {
+INLINE void combine_rows(const qs_combine_task *task, bool narrow_inputs, int j, int64_t at,
+                         int column, vec *rows) {
     const real *old = task->out[j];
     vec q[QS_ROWS];
     UNROLL
@@ -105,14 +116,12 @@ INLINE void combine_rows(const qs_combine_task *task, int j, int64_t at, int col
     }
     for (int t = task->first_term[j]; t < task->first_term[j + 1]; t++) {
         const qs_term *term = &task->terms[t];
-        const real *in = (const real *)term->in + at;
         const vec factor = v_load((const real *)term->factors + 4 * column);
         const vec re = V_PERMUTE(factor, 0, 0, 0, 0), im = V_PERMUTE(factor, 1, 1, 1, 1);
         const bool has_zeros = term->has_zeros;
         UNROLL
         for (int r = 0; r < QS_ROWS; r++) {
-            vec v = v_load(in + r * ROW);
-            prefetch_to_l2(in + r * ROW + STREAM_AHEAD, 1);
+            vec v = stream_in(term->in, narrow_inputs, at + r * ROW);
             if (has_zeros)
                 v = v_and(v, V_PERMUTE(factor, 2, 2, 2, 2));
             rows[r] = v_fma(v, re, rows[r]);
@@ -148,7 +157,10 @@ static void combine(const qs_combine_task *task, int64_t first, int64_t count, v
                 (site * task->groups + column / QS_PACK) * CELL + 4 * (column % QS_PACK);
             for (int j = 0; j <= last; j++) {
                 vec rows[QS_ROWS];
-                combine_rows(task, j, at, column, rows);
+                if (task->narrow_inputs)
+                    combine_rows(task, true, j, at, column, rows);
+                else
+                    combine_rows(task, false, j, at, column, rows);
                 real *to = j == last ? (real *)task->out[j] + at : waiting + j * CELL;
                 UNROLL
                 for (int r = 0; r < QS_ROWS; r++)
@@ -163,6 +175,18 @@ static void combine(const qs_combine_task *task, int64_t first, int64_t count, v
                             v_load(waiting + j * CELL + r * ROW));
             }
         }
+}
+
+static void add_signed(void *sums, const void *in, bool narrow_input, const int8_t *buckets,
+                       int groups, int64_t first, int64_t count) {
+    const int reals = groups * CELL;
+    for (int64_t site = first; site < first + count; site++) {
+        const int sign = buckets[site] < 0 ? -1 : 1;
+        real *to = (real *)sums + (sign * buckets[site] - 1) * reals;
+        for (int i = 0; i < reals; i += VEC_REALS)
+            v_store(to + i, v_fma(stream_in(in, narrow_input, site * reals + i),
+                                  v_splat((real)sign), v_load(to + i)));
+    }
 }
 
 static double spin_registers(int64_t rounds, double *checksum) {

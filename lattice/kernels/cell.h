@@ -11,23 +11,8 @@ enum { ROW = 4 * QS_PACK, CELL = QS_ROWS * ROW, CACHE_LINE = 64 };
 /* Short loops over arrays of vectors must unroll for the arrays to stay in registers. */
 #define UNROLL _Pragma("GCC unroll 18")
 
-#if QS_BITS == 16
-typedef narrow stored;
-INLINE vec load(const stored *p) {
-    return v_load_narrow(p);
-}
-INLINE void store(stored *p, vec v) {
-    v_store_narrow(p, v);
-}
-#else
-typedef real stored;
-INLINE vec load(const stored *p) {
-    return v_load(p);
-}
-INLINE void store(stored *p, vec v) {
-    v_store(p, v);
-}
-#endif
+/* Keeps the compiler from loading matrix entries long before their use, only to spill them. */
+#define FORGET_MEMORY() __asm__("" : : : "memory")
 
 INLINE void widen_reals(real *out, const narrow *in, int count) {
     UNROLL

@@ -6,10 +6,9 @@
 #include "lattice/core/status.h"
 
 #define DECLARE(isa, pack)                                                                         \
-    extern const qs_kernels qs_kernels_##isa##_16_##pack, qs_kernels_##isa##_32_##pack,            \
-        qs_kernels_##isa##_64_##pack
+    extern const qs_kernels qs_kernels_##isa##_32_##pack, qs_kernels_##isa##_64_##pack
 #define PRECISIONS(isa, pack)                                                                      \
-    { &qs_kernels_##isa##_16_##pack, &qs_kernels_##isa##_32_##pack, &qs_kernels_##isa##_64_##pack }
+    { &qs_kernels_##isa##_32_##pack, &qs_kernels_##isa##_64_##pack }
 
 DECLARE(generic, 1);
 DECLARE(generic, 4);
@@ -20,8 +19,9 @@ DECLARE(avx512, 4);
 DECLARE(neon, 1);
 DECLARE(neon, 4);
 
-/* [instruction set][one column, a batch][precision]. One column does not fill an AVX-512 vector. */
-static const qs_kernels *const tables[QS_ISA_COUNT][2][3] = {
+/* [instruction set][one column, a batch][single, double]. One column does not fill an AVX-512
+ * vector. */
+static const qs_kernels *const tables[QS_ISA_COUNT][2][2] = {
     [QS_ISA_GENERIC512] = {PRECISIONS(generic, 1), PRECISIONS(generic512, 4)},
     [QS_ISA_GENERIC] = {PRECISIONS(generic, 1), PRECISIONS(generic, 4)},
 #if defined(__x86_64__)
@@ -68,5 +68,5 @@ qs_status qs_isa_choose(qs_isa *isa, qs_error *error) {
 }
 
 const qs_kernels *qs_isa_kernels(qs_isa isa, qs_precision precision, int width) {
-    return tables[isa][width > 1][precision];
+    return tables[isa][width > 1][precision == QS_DOUBLE];
 }

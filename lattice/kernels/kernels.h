@@ -14,7 +14,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Half is a way of storing: its arithmetic is single. */
+/* Half is a way of storing, for single precision's kernels: it has none of its own. */
 typedef enum qs_precision { QS_HALF, QS_SINGLE, QS_DOUBLE } qs_precision;
 
 enum {
@@ -42,21 +42,47 @@ static inline int qs_quad_offset(int width, int row, int column) {
 }
 
 /* On the sites of one parity, with every NULL term left out:
- *     t   = inverse (hop H in + y_factor y) + x_factor x + clover_factor clover x
- *     out = relax ? x + omega t : t
+ *     out = inverse (hop H in + y_factor y) + x_factor x + clover_factor clover x
  * `out` may be x or y. A negative neighbour n is the half spinor -1 - n of `halo`. */
 typedef struct qs_hop_task {
     void *out;
     const void *in, *x, *y;
     double hop, x_factor, y_factor, clover_factor;
     const void *inverse, *clover;
-    bool relax;
-    double complex omega;
 
     const void *links, *halo;
     const int32_t *neighbours; /* [site][direction] */
     int groups;
 } qs_hop_task;
+
+/* With hop times `inverse` H = w L + w U, split by whether a neighbour comes earlier or later:
+ *     START    b = t = (1 - w L)^-1 inverse (scale in),    y = omega b
+ *     UPPER    t = (1 - w U)^-1 y
+ *     UPDATE   s = (1 - w L)^-1 (y + (w - 2) t),    y += omega (b - t - s),    t = s
+ *     FINISH   as UPPER, and out = base + scale t
+ * `in`, `out` and `base` have only the sites in `even_sites`. */
+typedef enum qs_ssor_pass {
+    QS_SSOR_START,
+    QS_SSOR_UPPER,
+    QS_SSOR_UPDATE,
+    QS_SSOR_FINISH
+} qs_ssor_pass;
+
+typedef struct qs_ssor_task {
+    qs_ssor_pass pass;
+    uint16_t *y, *b;
+    float *t;
+    const float *in, *base;
+    float *out;
+    float hop, relaxation, scale;
+    float omega[5]; /* its real part, then the quad (-im, im, -im, im) */
+
+    const uint16_t *links, *inverse;
+    const float *halo;
+    const int32_t *neighbours, *even_sites;
+    const uint8_t *earlier;
+    int groups;
+} qs_ssor_task;
 
 /* out = inverse (hop sum_direction link in + y) + x, on coarse sites of one parity.
  * A matrix is half precision, [row block][row in][row of the block][chirality in] quad. */
@@ -95,18 +121,17 @@ typedef struct qs_combine_task {
     const int *first_term; /* [out_count + 1] */
     const qs_term *terms;
     bool accumulate;
+    bool narrow_inputs; /* they have the next lower precision */
 } qs_combine_task;
 
 typedef struct qs_kernels {
+    /* The half spinors that the neighbours of `sites` take from `direction`. */
+    void (*project)(void *halo, const void *in, const int32_t *sites, int64_t count, int direction,
+                    int groups);
     /* Sites first .. first + count, none of which has a neighbour in the halo. */
     void (*hop_interior)(const qs_hop_task *task, int64_t first, int64_t count);
     /* Any one site, with the directions in `mask` alone. Writes the site to `out`. */
     void (*hop_site)(const qs_hop_task *task, int64_t site, unsigned mask, void *out);
-    /* The half spinors that the neighbours of `sites` take from `direction`. */
-    void (*project)(void *halo, const void *in, const int32_t *sites, int64_t count, int direction,
-                    int groups);
-
-    /* The rest is for single and double precision. */
 
     /* sums[(j * a_count + i) * width + column] += a_i^+ b_j */
     void (*dots)(int a_count, void *const *a, int b_count, void *const *b, int groups,
@@ -114,6 +139,9 @@ typedef struct qs_kernels {
     /* `scratch` holds out_count cells. norms2[j * width + column] += |out_j|^2, unless NULL. */
     void (*combine)(const qs_combine_task *task, int64_t first, int64_t count, void *scratch,
                     double *norms2);
+    /* Adds each site to the site |buckets[site]| - 1 of `sums`, with the sign of its bucket. */
+    void (*add_signed)(void *sums, const void *in, bool narrow_input, const int8_t *buckets,
+                       int groups, int64_t first, int64_t count);
     /* To the next lower precision and back: low = scale high; high = base + scale low. */
     void (*narrow)(void *low, const void *high, const double *scale, int groups, int64_t first,
                    int64_t count);
@@ -126,6 +154,8 @@ typedef struct qs_kernels {
 
     /* The rest is for single precision. */
 
+    /* Sites first .. first + count, rising for L and falling for U. */
+    void (*ssor_pass)(const qs_ssor_task *task, int64_t first, int64_t count);
     void (*coarse_site)(const qs_coarse_task *task, int64_t site);
     /* coarse += P^+ fine; fine = P coarse */
     void (*restrict_sites)(const qs_transfer_task *task, float *coarse, const float *fine);

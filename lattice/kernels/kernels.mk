@@ -1,9 +1,9 @@
-# variant.c is compiled once for each <instruction set>_<bits stored>_<columns in a pack>.
+# variant.c is compiled once for each <instruction set>_<bits>_<columns in a pack>.
 KERNEL_MACHINE := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine)))
 KERNEL_SETS_x86_64 := avx2_%_1 avx2_%_4 avx512_%_4
 KERNEL_SETS_aarch64 := neon_%_1 neon_%_4
 KERNEL_VARIANTS := $(foreach set,generic_%_1 generic_%_4 generic512_%_4 $(KERNEL_SETS_$(KERNEL_MACHINE)), \
-    $(patsubst %,$(set),16 32 64))
+    $(patsubst %,$(set),32 64))
 
 KERNEL_FLAGS_generic := -Wno-psabi
 # Only for tests, so built to compile quickly.

@@ -1,27 +1,26 @@
 /* The one kernel body. kernels.mk compiles it for each instruction set, precision and pack. */
-#include "lattice/kernels/hop.h"
-#if QS_BITS >= 32
 #include "lattice/kernels/blas.h"
 #include "lattice/kernels/convert.h"
-#endif
+#include "lattice/kernels/hop.h"
 #if QS_BITS == 32
 #include "lattice/kernels/coarse.h"
+#include "lattice/kernels/ssor.h"
 #include "lattice/kernels/transfer.h"
 #endif
 
 const qs_kernels QS_TABLE = {
+    .project = project,
     .hop_interior = hop_interior,
     .hop_site = hop_site,
-    .project = project,
-#if QS_BITS >= 32
     .dots = dots,
     .combine = combine,
+    .add_signed = add_signed,
     .narrow = narrow_field,
     .widen = widen_field,
     .narrow_reals = narrow_reals,
     .spin_registers = spin_registers,
-#endif
 #if QS_BITS == 32
+    .ssor_pass = ssor_pass,
     .coarse_site = coarse_site,
     .restrict_sites = restrict_sites,
     .prolong_sites = prolong_sites,

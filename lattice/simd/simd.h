@@ -1,7 +1,7 @@
 /* The vector operations that kernels are written in. A `vec` holds whole quads; a quad is the four
  * reals (re, im, re, im) of two spins of one column. No operation crosses a quad.
  *
- * The build sets QS_ISA_HEADER, QS_BITS (16, 32 or 64: how fields are stored) and QS_PACK (columns
+ * The build sets QS_ISA_HEADER, QS_BITS (32 or 64) and QS_PACK (columns
  * stored side by side). Each header supplies:
  *   vec, VEC_REALS, VEC_REGISTERS
  *   v_load, v_store                    VEC_REALS reals
@@ -33,7 +33,11 @@ INLINE vec v_zero(void) {
     return v_splat(0);
 }
 INLINE vec v_quad(real a, real b, real c, real d) {
-    return v_load_quad((const real[]){a, b, c, d});
+    real lanes[VEC_REALS]; /* which the compiler folds into a constant, unlike a broadcast */
+#pragma GCC unroll 16
+    for (int i = 0; i < VEC_REALS; i++)
+        lanes[i] = i % 4 == 0 ? a : i % 4 == 1 ? b : i % 4 == 2 ? c : d;
+    return v_load(lanes);
 }
 INLINE vec v_swap_parts(vec v) {
     return V_PERMUTE(v, 1, 0, 3, 2);

@@ -1,4 +1,4 @@
-/* The hopping term, the Schur complement and the smoother's step, on a random gauge field. */
+/* The hopping term, the Schur complement and the smoother, on a random gauge field. */
 #include <math.h>
 
 #include "lattice/core/gamma.h"
@@ -6,15 +6,20 @@
 #include "lattice/core/random.h"
 #include "lattice/core/status.h"
 #include "lattice/dirac/schur.h"
+#include "lattice/dirac/ssor.h"
 #include "lattice/gauge/gauge.h"
 #include "src/bench/measure.h"
 
 enum { HOP, SCHUR, SMOOTHER, KERNELS, CHECKED_SITES = 48, HOP_FLOPS = 1320 };
 
+/* On a random field these steps solve to half precision. */
+static const qs_ssor_polynomial GAUSS_SEIDEL = {1, 6, {1, 1, 1, 1, 1, 1}};
+
 typedef struct trial {
     const qs_gauge *gauge;
     int kernel;
     qs_operator op;
+    qs_ssor ssor;
     float *noise; /* on the even sites; `in` is the same in the operator's precision */
     void *in, *out;
 } trial;
@@ -67,13 +72,13 @@ static void run_kernel(void *context) {
     else if (t->kernel == SCHUR)
         qs_schur_apply(&t->op, 1, t->out, t->in);
     else
-        qs_schur_relax(&t->op, 1, t->out, t->in, false);
+        qs_ssor_solve(&t->ssor, &GAUSS_SEIDEL, t->out, NULL, t->in);
 }
 
-/* With K = k^2 H H, the kernels give H b, b - K b, and b + K b as the step from x = b. */
+/* With K = k^2 H H, `result` is to be H or 1 - K times the noise. */
 static double deviation(const trial *t, qs_precision precision, const void *result) {
     const qs_layout *layout = t->op.layout;
-    const double k2 = pow(qs_operator_kappa(&t->op), 2) * (t->kernel == SCHUR ? -1 : 1);
+    const double k2 = pow(qs_operator_kappa(&t->op), 2);
     double wrong2 = 0, right2 = 0;
     for (int i = 0; i < CHECKED_SITES; i++) {
         const int64_t site = (layout->sites[QS_EVEN] - 1) * i / (CHECKED_SITES - 1);
@@ -85,7 +90,7 @@ static double deviation(const trial *t, qs_precision precision, const void *resu
         for (int spin = 0; spin < 4; spin++)
             for (int c = 0; c < 3; c++) {
                 const double complex expected =
-                    t->kernel == HOP ? hops.e[spin][c] : own.e[spin][c] + k2 * hops.e[spin][c];
+                    t->kernel == HOP ? hops.e[spin][c] : own.e[spin][c] - k2 * hops.e[spin][c];
                 wrong2 += qs_abs2(found.e[spin][c] - expected);
                 right2 += qs_abs2(expected);
             }
@@ -93,37 +98,38 @@ static double deviation(const trial *t, qs_precision precision, const void *resu
     return sqrt(wrong2 / right2);
 }
 
-static qs_status check_and_time(trial *t, void *spare, const qs_bench_request *request,
+/* The smoother is checked the other way round: its input is to be 1 - K times its result. */
+static double smoother_deviation(const trial *t) {
+    trial reversed = *t;
+    reversed.noise = t->out;
+    return deviation(&reversed, QS_SINGLE, t->in);
+}
+
+static qs_status check_and_time(trial *t, qs_format format, const qs_bench_request *request,
                                 qs_error *error) {
     static const double ones[QS_MAX_COLUMNS] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
-    const qs_format format = t->op.format, single = {format.isa, QS_SINGLE, format.width};
     const qs_sites sites = qs_layout_sites(t->op.layout, 1);
     const char *name = qs_bench_kernel_names[t->kernel];
     qs_field_noise(t->op.layout, QS_EVEN, format.width, t->noise, 0);
-    t->in = format.precision == QS_SINGLE ? t->noise : spare;
     if (format.precision == QS_DOUBLE)
         qs_field_widen(format, sites, t->in, NULL, t->noise, ones);
-    if (format.precision == QS_HALF) {
-        qs_field_narrow(single, sites, t->in, t->noise, ones);
-        qs_field_narrow(single, sites, t->out, t->noise, ones);
-    }
+    else
+        qs_field_noise(t->op.layout, QS_EVEN, format.width, t->in, 0);
     run_kernel(t);
-    if (format.precision == QS_HALF) {
-        qs_field_widen(single, sites, spare, NULL, t->out, ones);
-        QS_TRY(qs_bench_check(name, format, deviation(t, QS_SINGLE, spare), error));
-        qs_field_narrow(single, sites, t->in, t->noise, ones);
-    } else {
-        QS_TRY(qs_bench_check(name, format, deviation(t, format.precision, t->out), error));
-    }
-    static const int field_passes[KERNELS] = {[HOP] = 2, [SCHUR] = 5, [SMOOTHER] = 6};
-    const int hops = t->kernel == HOP ? 1 : 2;
+    QS_TRY(qs_bench_check(name, format,
+                          t->kernel == SMOOTHER ? smoother_deviation(t)
+                                                : deviation(t, format.precision, t->out),
+                          error));
+    /* For each hop on one parity. */
+    static const double field_passes[KERNELS] = {[HOP] = 2, [SCHUR] = 2.5, [SMOOTHER] = 5};
+    const int hops = t->kernel == HOP ? 1 : t->kernel == SCHUR ? 2 : 2 * GAUSS_SEIDEL.degree;
     const double bytes = (double)qs_site_bytes(format) * field_passes[t->kernel] +
-                         (double)qs_real_bytes(format.precision) * QS_LINK_REALS * hops;
+                         (double)qs_real_bytes(format.precision) * QS_LINK_REALS;
     const double gigasites =
-        1e-9 * (double)qs_site_count(sites) / qs_seconds_per_call(run_kernel, t);
-    request->report(request->user,
-                    &(qs_measurement){name, format, gigasites * hops * HOP_FLOPS * format.width,
-                                      gigasites * bytes});
+        1e-9 * hops * (double)qs_site_count(sites) / qs_seconds_per_call(run_kernel, t);
+    request->report(
+        request->user,
+        &(qs_measurement){name, format, gigasites * HOP_FLOPS * format.width, gigasites * bytes});
     return QS_OK;
 }
 
@@ -131,19 +137,24 @@ static qs_status run_trial(const qs_bench_request *request, const qs_gauge *gaug
                            const qs_dirac *dirac, int kernel, qs_format format, qs_error *error) {
     const int64_t sites = dirac->layout.sites[QS_EVEN];
     const qs_format single = {format.isa, QS_SINGLE, format.width};
+    const qs_format fields = kernel == SMOOTHER ? single : format;
     trial t = {.gauge = gauge, .kernel = kernel};
-    QS_TRY(qs_operator_init(&t.op, &dirac->layout, format, QS_NO_SITE_TERM, NULL, error));
+    QS_TRY(qs_operator_init(&t.op, &dirac->layout, fields, QS_NO_SITE_TERM, NULL, error));
     qs_operator_load(&t.op, dirac);
-    qs_operator_set_quark(&t.op, NULL, dirac, (qs_quark){0});
+    qs_operator_set_quark(&t.op, dirac, (qs_quark){0});
     t.noise = qs_allocate(sites, qs_site_bytes(single));
-    t.out = qs_allocate(sites, qs_site_bytes(format));
-    void *spare = qs_allocate(sites, qs_site_bytes(format.precision == QS_HALF ? single : format));
-    qs_status status = qs_comm_allocated(NULL, t.noise && t.out && spare, "spinor fields", error);
+    t.in = qs_allocate(sites, qs_site_bytes(fields));
+    t.out = qs_allocate(sites, qs_site_bytes(fields));
+    qs_status status = qs_comm_allocated(NULL, t.noise && t.in && t.out, "spinor fields", error);
+    if (status == QS_OK && kernel == SMOOTHER &&
+        (status = qs_ssor_init(&t.ssor, &t.op, error)) == QS_OK)
+        qs_ssor_follow_links(&t.ssor);
     if (status == QS_OK)
-        status = check_and_time(&t, spare, request, error);
+        status = check_and_time(&t, format, request, error);
     qs_release(t.noise);
+    qs_release(t.in);
     qs_release(t.out);
-    qs_release(spare);
+    qs_ssor_free(&t.ssor);
     qs_operator_free(&t.op);
     return status;
 }

@@ -80,7 +80,7 @@ static void print_outline(FILE *stream, const qs_settings *settings, const qs_su
                         settings->solver.preconditioner == QS_PRECONDITIONER_AUTO;
     fprintf(stream, "plan:    %s%s\n", chosen ? "auto chose " : "", plan);
     if (qs_plan_is_open(&settings->solver, &budget->plan))
-        fputs("         or the polynomial, on a field where the masses are too heavy to repay the "
+        fputs("         or ssor, on a field where the masses are too heavy to repay the "
               "set-up\n",
               stream);
     fprintf(stream, "memory:  %.0f MiB a rank (solver %.0f, fields %.0f) of a budget of %.0f MiB\n",

@@ -7,7 +7,7 @@
 const char *const qs_method_names[] = {"auto",   "sgmres",   "srgmres", "gmres",
                                        "rgmres", "bicgstab", NULL};
 const char *const qs_preconditioner_names[] = {"auto", "none",      "even-odd", "polynomial",
-                                               "sap",  "multigrid", NULL};
+                                               "sap",  "multigrid", "ssor",     NULL};
 
 qs_options qs_options_default(void) {
     return (qs_options){.tolerance = 1e-10, .recycle = -1, .max_iterations = 10000};
@@ -16,7 +16,7 @@ qs_options qs_options_default(void) {
 qs_status qs_options_check(const qs_options *options, qs_error *error) {
     if ((unsigned)options->method > QS_METHOD_BICGSTAB)
         return QS_FAIL(error, QS_BAD_INPUT, "unknown method %d", (int)options->method);
-    if ((unsigned)options->preconditioner > QS_PRECONDITIONER_MULTIGRID)
+    if ((unsigned)options->preconditioner > QS_PRECONDITIONER_SSOR)
         return QS_FAIL(error, QS_BAD_INPUT, "unknown preconditioner %d",
                        (int)options->preconditioner);
     if (!(options->tolerance > 0 && options->tolerance < 1))

@@ -8,7 +8,7 @@ C_FILES = $(sort $(shell find $(FOLDERS) -name '*.[ch]'))
 TIDY_SOURCES := $(filter-out lattice/kernels/variant.c $(if $(filter 0,$(MPI)),%/comm_mpi.c), \
     $(wildcard lattice/*/*.c src/*/*.c tests/*/*.c docs/examples/*.c))
 # The kernels' body is the same in all variants; these cover each of its branches.
-TIDY_KERNELS := $(filter generic_16_1 generic_64_4 avx2_32_4 avx2_64_1 avx512_16_4 avx512_64_4 neon_%_4, \
+TIDY_KERNELS := $(filter generic_32_1 generic_64_4 avx2_32_4 avx2_64_1 avx512_32_4 avx512_64_4 neon_%_4, \
     $(KERNEL_VARIANTS))
 # The path analysis gives each function a third of the steps of clang's shallow mode.
 ANALYSER := -Xclang -analyzer-config -Xclang max-nodes=25000

@@ -84,8 +84,8 @@ static void begin_exchange(const qs_coarse *coarse, int parity, const float *in)
     const int64_t reals = qs_coarse_site_reals(coarse->prolongator);
     for (int64_t i = 0; i < faces->sent_first[QS_DIRECTIONS]; i++)
         memcpy(coarse->sent + i * reals, in + faces->sent[i] * reals, (size_t)reals * sizeof *in);
-    qs_layout_begin_exchange(layout, parity, coarse->sent, coarse->halo,
-                             (size_t)reals * sizeof *in);
+    qs_begin_exchange(&layout->geometry, faces, coarse->sent, coarse->halo,
+                      (size_t)reals * sizeof *in);
 }
 
 static void run_sites(const qs_coarse *coarse, const qs_coarse_task *task, int64_t first,

@@ -1,27 +1,27 @@
 #include "src/precond/multigrid.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
 #include "src/precond/coarse_solver.h"
-#include "src/precond/polynomial.h"
 
 /* The test vectors start as noise, are damped by the smoother, then refined by the cycle itself. */
-enum { DAMPING_ROUNDS = 3, REFINING_ROUNDS = 2 };
+enum { DAMPING_ROUNDS = 2, REFINING_ROUNDS = 1 };
 
 typedef struct multigrid {
     qs_precond base;
-    const qs_precond_host *host;
-    qs_precond *smoother;
+    qs_precond_host *host;
     qs_prolongator prolongator;
     qs_coarse_solver coarse;
     qs_algebra algebra;
     float *residual;
+    qs_quark light; /* one that needs the coarse correction, as all lighter ones then do */
+    int lone_turns; /* applications of the smoother alone that this quark has left */
 } multigrid;
 
-static qs_status apply(qs_precond *base, void *out, const void *in) {
-    multigrid *self = (multigrid *)base;
+static qs_status cycle(multigrid *self, void *out, const void *in) {
     qs_timers *timers = self->host->timers;
     qs_restrict(&self->prolongator, QS_EVEN, self->coarse.b, in);
     const bool setting_up = timers && timers->current == QS_PHASE_SETUP;
@@ -33,19 +33,56 @@ static qs_status apply(qs_precond *base, void *out, const void *in) {
     qs_prolong(&self->prolongator, QS_EVEN, out, self->coarse.x);
     /* The correction is large and its residual small: too fine a difference for half precision. */
     qs_schur_residual(&self->host->single, self->residual, in, out);
-    qs_polynomial_add(self->smoother, out, out, self->residual);
+    qs_smoother_add(&self->host->smoother, out, out, self->residual);
     return QS_OK;
 }
 
-static qs_status follow_mass(qs_precond *base) {
+static qs_status set_coarse_quark(multigrid *self) {
+    const qs_operator *op = &self->host->single;
+    return qs_coarse_solver_set_quark(&self->coarse, op->diagonal, op->quark.twisted_mass);
+}
+
+static qs_status take_up_coarse(multigrid *self) {
+    self->lone_turns = 0;
+    QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_WITH_COARSE));
+    return set_coarse_quark(self);
+}
+
+/* Measured on Wilson and clover quarks at beta 6.0. */
+double qs_multigrid_saving(double rate) {
+    const double outer_overhead = 1.3, with_coarse = 4;
+    return outer_overhead / rate - with_coarse;
+}
+
+/* The rate may miss a lone low mode, so the smoother gets only so many turns to prove it. */
+static qs_status follow_quark(qs_precond *base) {
+    enum { LONE_TURNS = 16 };
     multigrid *self = (multigrid *)base;
-    QS_TRY(self->smoother->follow_mass(self->smoother));
-    return qs_coarse_solver_set_quark(&self->coarse, self->host->single.diagonal,
-                                      self->host->single.quark.twisted_mass);
+    const qs_quark quark = self->host->single.quark;
+    if (quark.mass <= self->light.mass &&
+        fabs(quark.twisted_mass) <= fabs(self->light.twisted_mass))
+        return take_up_coarse(self);
+    self->lone_turns = LONE_TURNS;
+    QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_ALONE));
+    const bool pays = qs_multigrid_saving(qs_smoother_rate(&self->host->smoother)) > 0;
+    if (!qs_comm_any(self->algebra.comm, pays))
+        return QS_OK;
+    self->light = quark;
+    return take_up_coarse(self);
+}
+
+static qs_status apply(qs_precond *base, void *out, const void *in) {
+    multigrid *self = (multigrid *)base;
+    if (self->lone_turns == 0)
+        return cycle(self, out, in);
+    qs_smoother_add(&self->host->smoother, out, NULL, in);
+    return --self->lone_turns == 0 ? take_up_coarse(self) : QS_OK;
 }
 
 static void forget(qs_precond *base) {
-    qs_coarse_solver_forget(&((multigrid *)base)->coarse);
+    multigrid *self = (multigrid *)base;
+    self->light.mass = NAN;
+    qs_coarse_solver_forget(&self->coarse);
 }
 
 /* A low mode of D has the odd part k N H x_e. */
@@ -60,10 +97,10 @@ static qs_status coarsen(multigrid *self, float *(*tests)[2], int batches, qs_er
 
 /* One step of inverse iteration. Each batch's odd field is free, and takes the result. */
 static qs_status refine(multigrid *self, float *(*tests)[2], int batches) {
-    QS_TRY(follow_mass(&self->base));
+    QS_TRY(set_coarse_quark(self));
     for (int i = 0; i < batches; i++) {
         float *refined = tests[i][QS_ODD];
-        QS_TRY(apply(&self->base, refined, tests[i][QS_EVEN]));
+        QS_TRY(cycle(self, refined, tests[i][QS_EVEN]));
         qs_algebra_normalise(&self->algebra, refined);
         tests[i][QS_ODD] = tests[i][QS_EVEN];
         tests[i][QS_EVEN] = refined;
@@ -73,17 +110,20 @@ static qs_status refine(multigrid *self, float *(*tests)[2], int batches) {
 
 static qs_status adapt(multigrid *self, float *(*tests)[2], int batches, qs_error *error) {
     const qs_operator *op = &self->host->single;
-    QS_TRY(self->smoother->follow_mass(self->smoother));
+    QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_ALONE));
     for (int i = 0; i < batches; i++) {
         qs_field_noise(op->layout, QS_EVEN, op->format.width, tests[i][QS_EVEN],
                        i * op->format.width);
         qs_clear_open_ends(self->host->dirac, op->format, 1, tests[i][QS_EVEN]);
         qs_algebra_normalise(&self->algebra, tests[i][QS_EVEN]);
         for (int round = 0; round < DAMPING_ROUNDS; round++) {
-            qs_polynomial_damp(self->smoother, tests[i][QS_EVEN]);
+            qs_schur_residual(op, self->residual, NULL, tests[i][QS_EVEN]);
+            qs_smoother_add(&self->host->smoother, tests[i][QS_EVEN], tests[i][QS_EVEN],
+                            self->residual);
             qs_algebra_normalise(&self->algebra, tests[i][QS_EVEN]);
         }
     }
+    QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_WITH_COARSE));
     for (int round = 0; round < REFINING_ROUNDS; round++) {
         QS_TRY(coarsen(self, tests, batches, error));
         QS_TRY(refine(self, tests, batches));
@@ -107,8 +147,6 @@ static qs_status set_up(qs_precond *base, qs_error *error) {
 
 static void destroy(qs_precond *base) {
     multigrid *self = (multigrid *)base;
-    if (self->smoother)
-        self->smoother->destroy(self->smoother);
     qs_coarse_solver_free(&self->coarse);
     qs_prolongator_free(&self->prolongator);
     qs_algebra_free(&self->algebra);
@@ -116,20 +154,33 @@ static void destroy(qs_precond *base) {
     free(self);
 }
 
-qs_status qs_multigrid_create(const qs_precond_host *host, int smoothing_steps, qs_precond **made,
-                              qs_error *error) {
+qs_status qs_multigrid_create(qs_precond_host *host, qs_precond **made, qs_error *error) {
     const qs_layout *layout = host->single.layout;
     const qs_comm *comm = layout->geometry.comm;
     const qs_format format = host->single.format;
     multigrid *self = calloc(1, sizeof *self);
     if (self)
-        *self = (multigrid){.base = {set_up, follow_mass, forget, apply, destroy},
+        *self = (multigrid){.base = {set_up, follow_quark, forget, apply, destroy},
                             .host = host,
                             .algebra = qs_algebra_for(comm, format, qs_layout_sites(layout, 1)),
                             .residual = qs_allocate(layout->sites[QS_EVEN], qs_site_bytes(format))};
     *made = (qs_precond *)self;
     QS_TRY(qs_comm_allocated(comm, self && self->residual, "multigrid", error));
-    QS_TRY(qs_polynomial_create(host, smoothing_steps, &self->smoother, error));
-    QS_TRY(qs_prolongator_init(&self->prolongator, layout, &host->dirac->action, format, error));
+    QS_TRY(qs_prolongator_init(&self->prolongator, layout, &host->dirac->action, host->test_vectors,
+                               format, error));
     return qs_coarse_solver_init(&self->coarse, &self->prolongator, error);
+}
+
+double qs_multigrid_site_bytes(const qs_geometry *geometry, const qs_action *action, int width) {
+    int extents[4];
+    qs_blocks_choose(geometry, action, extents);
+    const int vectors = qs_test_vector_count(extents, QS_MAX_TEST_VECTORS);
+    const qs_krylov_settings settings = {.restart = QS_COARSE_RESTART,
+                                         .recycle = QS_COARSE_RECYCLE};
+    const double coarse_fields = 3 + (double)qs_krylov_vector_count(&settings, 1, false) / 2;
+    const double block = (4 + 2 * (QS_DIRECTIONS + 1)) * (double)qs_coarse_matrix_reals(vectors) +
+                         coarse_fields * 16 * vectors * width;
+    const double prolongator = 2.0 * QS_SPINOR_REALS * vectors, tests = 2 * prolongator;
+    const double residual = 2.0 * QS_SPINOR_REALS * width;
+    return residual + prolongator + tests + block / (double)qs_box_volume(extents);
 }

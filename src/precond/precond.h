@@ -5,29 +5,36 @@
 
 #include "lattice/core/timers.h"
 #include "lattice/dirac/schur.h"
-#include "src/precond/roots.h"
+#include "src/precond/smoother.h"
 
-/* The owner loads the operators and sets their mass; a preconditioner only applies them. */
+/* The owner loads the operator and the smoother, and sets their quark. */
 typedef struct qs_precond_host {
     const qs_dirac *dirac;
-    qs_operator single, half;
-    const qs_spectrum_sample *spectrum; /* of this gauge field, if there is a `half` */
+    qs_operator single;
+    qs_smoother smoother;
+    int test_vectors; /* for multigrid */
     qs_timers *timers;
 } qs_precond_host;
 
-/* The first member of each preconditioner's own struct. Steps that it does not need are NULL.
- * A create function that fails may still leave one, for the caller to destroy. */
+static inline qs_status qs_precond_tune(qs_precond_host *host, qs_smoother_role role) {
+    return qs_smoother_tune(&host->smoother, &host->dirac->action, role);
+}
+
+/* The first member of each preconditioner's own struct. Steps that it does not need are NULL. */
 typedef struct qs_precond qs_precond;
 struct qs_precond {
-    /* Once for each gauge field, with the operators at the lightest mass. */
+    /* Once for each gauge field, with the operator at the lightest quark. */
     qs_status (*set_up)(qs_precond *self, qs_error *error);
-    /* After the operators' mass has changed. */
-    qs_status (*follow_mass)(qs_precond *self);
+    /* After the operator's quark has changed. */
+    qs_status (*follow_quark)(qs_precond *self);
     /* Drops what it has learnt from earlier applications. */
     void (*forget)(qs_precond *self);
     /* The columns of `in` have norm 1 or 0. */
     qs_status (*apply)(qs_precond *self, void *out, const void *in);
     void (*destroy)(qs_precond *self);
 };
+
+/* One that fails may still leave a preconditioner, for the caller to destroy. Collective. */
+typedef qs_status qs_precond_creator(qs_precond_host *host, qs_precond **made, qs_error *error);
 
 #endif

@@ -8,9 +8,9 @@
 
 enum { PIECE_REALS = 12 }; /* of one test vector, site and chirality */
 
-int qs_test_vector_count(const int extents[4]) {
+int qs_test_vector_count(const int extents[4], int most) {
     const int64_t sites = qs_box_volume(extents);
-    return sites >= 64 ? 24 : sites >= 8 ? 12 : 6;
+    return sites >= 64 ? most : sites >= 8 ? 12 : 6;
 }
 
 static int64_t entry_reals(const qs_prolongator *p) {
@@ -18,10 +18,10 @@ static int64_t entry_reals(const qs_prolongator *p) {
 }
 
 qs_status qs_prolongator_init(qs_prolongator *p, const qs_layout *fine, const qs_action *action,
-                              qs_format format, qs_error *error) {
+                              int most_vectors, qs_format format, qs_error *error) {
     *p = (qs_prolongator){.format = format};
     QS_TRY(qs_blocks_init(&p->blocks, fine, action, error));
-    p->vectors = qs_test_vector_count(p->blocks.extents);
+    p->vectors = qs_test_vector_count(p->blocks.extents, most_vectors);
     for (int parity = 0; parity < 2; parity++)
         p->basis[parity] = qs_allocate(fine->sites[parity] * entry_reals(p), sizeof(uint16_t));
     return qs_comm_allocated(fine->geometry.comm, p->basis[QS_EVEN] && p->basis[QS_ODD],

@@ -13,12 +13,12 @@ typedef struct qs_prolongator {
     uint16_t *basis[2]; /* for each parity, in the order of blocks.sites */
 } qs_prolongator;
 
-/* The number of test vectors for blocks of these extents: a multiple of 6. */
-int qs_test_vector_count(const int extents[4]);
+/* The number of test vectors for blocks of these extents: a multiple of 6, up to `most`. */
+int qs_test_vector_count(const int extents[4], int most);
 
 /* Collective. After a failure it must still be freed. */
 qs_status qs_prolongator_init(qs_prolongator *p, const qs_layout *fine, const qs_action *action,
-                              qs_format format, qs_error *error);
+                              int most_vectors, qs_format format, qs_error *error);
 void qs_prolongator_free(qs_prolongator *p);
 
 /* Test vector v is column v % width of tests[v / width][parity]. Collective. */

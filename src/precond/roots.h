@@ -1,28 +1,26 @@
-/* The roots of the GMRES polynomial of N S = 1 - K, for all masses from one Arnoldi run.
- * K is proportional to 1 / (4 + m)^2: exactly without a clover term, and nearly with one. */
+/* The GMRES polynomial of SSOR's operator A, from an Arnoldi run on one column of noise. */
 #ifndef QS_PRECOND_ROOTS_H
 #define QS_PRECOND_ROOTS_H
 
-#include "lattice/dirac/operator.h"
-
-#define QS_MAX_ROOTS 16
+#include "lattice/dirac/ssor.h"
 
 typedef struct qs_spectrum_sample {
-    int steps; /* fewer than QS_MAX_ROOTS if the Krylov space is smaller */
-    double diagonal;
-    double complex hessenberg[QS_MAX_ROOTS][QS_MAX_ROOTS + 1]; /* of K, by columns */
+    double relaxation;
+    int steps;
+    double complex hessenberg[QS_MAX_SSOR_STEPS][QS_MAX_SSOR_STEPS + 1]; /* of A, by columns */
+    double residuals[QS_MAX_SSOR_STEPS + 1]; /* what so many steps leave of the noise */
 } qs_spectrum_sample;
 
-/* Adds its applications of the hopping term to *hops. Collective. */
-qs_status qs_sample_spectrum(const qs_dirac *dirac, qs_quark quark, qs_spectrum_sample *sample,
-                             double *hops, qs_error *error);
+/* Floats for each site that a sample works in. */
+enum { QS_SAMPLE_REALS = (QS_MAX_SSOR_STEPS + 1) * QS_SPINOR_REALS };
 
-/* residuals[k] is what k steps leave of the sample's vector at 4 + m = diagonal, for k from 0 to
- * sample->steps. */
-void qs_gmres_residuals(const qs_spectrum_sample *sample, double diagonal, double *residuals);
+/* Ends before `most_steps` if more would be lost in half precision's rounding. Collective. */
+void qs_sample_spectrum(const qs_ssor *ssor, double relaxation, int most_steps, float *room,
+                        qs_spectrum_sample *sample);
 
-/* The roots of n <= sample->steps steps, in an order that keeps partial products small. */
-qs_status qs_gmres_roots(const qs_spectrum_sample *sample, double diagonal, int n,
-                         double complex *roots);
+/* Of a degree up to the sample's steps, with the roots in an order that keeps partial products
+ * small. Collective. */
+qs_status qs_gmres_polynomial(const qs_spectrum_sample *sample, int degree, const qs_comm *comm,
+                              qs_ssor_polynomial *polynomial);
 
 #endif

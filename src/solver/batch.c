@@ -79,7 +79,7 @@ qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error) {
 void qs_batch_true_residual(qs_batch *batch, int mass, double *r, const double *x,
                             double *residuals) {
     const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_OPERATOR);
-    qs_operator_set_quark(&batch->op, NULL, batch->dirac, batch->job.quarks[mass]);
+    qs_operator_set_quark(&batch->op, batch->dirac, batch->job.quarks[mass]);
     qs_operator_residual(&batch->op, r, batch->b, x);
     qs_algebra_norms(&batch->algebra, r, residuals);
     for (int c = 0; c < batch->op.format.width; c++)

@@ -6,7 +6,6 @@
 #include "lattice/dirac/algebra.h"
 #include "lattice/dirac/operator.h"
 #include "src/krylov/krylov.h"
-#include "src/precond/roots.h"
 #include "src/solver/solver.h"
 
 typedef struct qs_mass_report {
@@ -23,7 +22,6 @@ typedef struct qs_batch {
     qs_operator op;
     qs_algebra algebra;
     double *b, *x, *r;
-    const qs_spectrum_sample *spectrum; /* the solver renews it for a plan with a polynomial */
 
     /* For one solve. */
     const qs_options *options;

@@ -1,54 +1,44 @@
-/* Gains are natural logarithms of a residual's fall. The constants are fitted to Wilson and clover
- * solves on 8^4 and 16^4 fields at beta 6.0. They matter little: near the point where the choice
- * flips, both preconditioners cost about the same. */
+/* The constants matter little: near the point where the choice flips, both ways cost the same. */
 #include "src/solver/forecast.h"
 
 #include <math.h>
 
-static const double POLYNOMIAL_ITERATION = 1.15, SETUP_WILSON = 15, SETUP_CLOVER = 20;
-/* What the coarse correction adds to the smoother's gain. */
-static const double COARSE_GAIN = 0.55;
-/* The part of its iterations that is left to a seed that starts from kept corrections. */
-static const double SHARED = 0.75;
+#include "lattice/core/complex.h"
+#include "src/precond/multigrid.h"
 
-/* GMRES's gain a step, over the last quarter of the sample. */
-static double early_rate(const qs_spectrum_sample *spectrum, double mass) {
-    double residuals[QS_MAX_ROOTS + 1];
-    qs_gmres_residuals(spectrum, 4 + mass, residuals);
-    const int last = spectrum->steps, first = 3 * last / 4;
-    return residuals[last] > 0 ? log(residuals[first] / residuals[last]) / (last - first)
-                               : INFINITY;
-}
-
-/* n steps leave about exp(-rate n) / n of a random vector. At the critical mass only the finite
- * volume keeps the rate above zero. */
-static double late_rate(const qs_spectrum_sample *spectrum, double mass, int64_t volume) {
-    const double transient = log(4.0 / 3) / (spectrum->steps / 4.0);
-    return hypot(fmax(early_rate(spectrum, mass) - transient, 0), 4 / sqrt((double)volume));
-}
-
-/* A batch pays for its links once, which weigh as much as three or four columns. */
-static double batch_cost(int width) {
-    return (width + 3.5) / (12 + 3.5);
-}
-
-double qs_forecast(const qs_plan *plan, const qs_job *job, const qs_spectrum_sample *spectrum,
-                   double tolerance, int solves) {
-    const bool multigrid = plan->preconditioner == QS_PRECONDITIONER_MULTIGRID;
-    double iterations = 0;
+/* The critical mass is not known, so the least mass stands for it. */
+void qs_quark_weights(const qs_job *job, double *weights) {
+    double least_mass = INFINITY, least = INFINITY, most = 0;
+    for (int i = 0; i < job->mass_count; i++)
+        least_mass = fmin(least_mass, job->quarks[i].mass);
     for (int i = 0; i < job->mass_count; i++) {
-        const double mass = qs_diagonal(job->action, job->quarks[i]) - 4;
-        const double gain =
-            multigrid ? plan->degree * early_rate(spectrum, mass) + COARSE_GAIN
-                      : plan->degree * late_rate(spectrum, mass, job->geometry->global_volume);
-        iterations += -log(tolerance) / gain;
+        const qs_quark quark = job->quarks[i];
+        weights[i] = sqrt(qs_abs2(CMPLX(quark.mass - least_mass, quark.twisted_mass)));
+        least = fmin(least, weights[i]);
+        most = fmax(most, weights[i]);
     }
-    if (plan->keep > 0) /* masses that lie between kept ones are nearly free */
-        iterations *= SHARED * (plan->keep + 1) / job->mass_count;
-    const double batches = solves * ceil((double)job->columns / plan->width);
-    const double time = batches * batch_cost(plan->width) * iterations;
-    if (!multigrid)
-        return POLYNOMIAL_ITERATION * time;
-    return time + (qs_job_site_term(job) != QS_NO_SITE_TERM ? SETUP_CLOVER : SETUP_WILSON) *
-                      batch_cost(plan->width) * 12 / plan->width;
+    for (int i = 0; i < job->mass_count; i++)
+        weights[i] = most > least && isfinite(most) ? (weights[i] - least) / (most - least) : 0;
+}
+
+/* The part of its digits that a mass must find itself, when all share a space. */
+static double unshared_part(const qs_plan *plan, int mass_count) {
+    const double most_whole_solves = 8;
+    return plan->keep == 0 ? 1 : fmin(0.7, most_whole_solves / mass_count);
+}
+
+int qs_test_vectors_for(const qs_plan *plan, const qs_job *job, qs_rates rates, double tolerance,
+                        int solves) {
+    double weights[QS_MAX_SHIFTS], saving = 0;
+    qs_quark_weights(job, weights);
+    for (int i = 0; i < job->mass_count; i++) {
+        const double rise = weights[i] > 0 ? weights[i] * (rates.heaviest - rates.lightest) : 0;
+        saving += fmax(qs_multigrid_saving(rates.lightest + rise), 0);
+    }
+    saving *= -log(tolerance) * unshared_part(plan, job->mass_count);
+    /* A narrow batch slows the set-up as it does the solves, but the set-up has as many columns. */
+    saving *= solves * ceil((double)job->columns / plan->width) * plan->width / QS_MAX_COLUMNS;
+    return saving > QS_SAVING_FOR_MOST_VECTORS ? QS_MAX_TEST_VECTORS
+           : saving > QS_SETUP_HOPS            ? QS_FEW_TEST_VECTORS
+                                               : 0;
 }

@@ -1,13 +1,19 @@
-/* What a plan will cost on a gauge field, from a sample of its spectrum. */
+/* How much of a multigrid set-up a job will repay on its gauge field. */
 #ifndef QS_SOLVER_FORECAST_H
 #define QS_SOLVER_FORECAST_H
 
-#include "src/precond/roots.h"
 #include "src/solver/plan.h"
 
-/* The time of `solves` such jobs and one set-up, in multigrid iterations on twelve columns. The
- * plan's preconditioner is the polynomial or multigrid. */
-double qs_forecast(const qs_plan *plan, const qs_job *job, const qs_spectrum_sample *spectrum,
-                   double tolerance, int solves);
+/* qs_smoother_rate of a job's lightest and heaviest quarks. */
+typedef struct qs_rates {
+    double lightest, heaviest;
+} qs_rates;
+
+/* How far each quark lies from the lightest, from 0 to 1. */
+void qs_quark_weights(const qs_job *job, double *weights);
+
+/* The test vectors that serve `solves` such jobs best; 0 if none would repay their set-up. */
+int qs_test_vectors_for(const qs_plan *plan, const qs_job *job, qs_rates rates, double tolerance,
+                        int solves);
 
 #endif

@@ -7,13 +7,10 @@
 #include "lattice/core/status.h"
 #include "lattice/dirac/field.h"
 #include "src/krylov/blas.h"
-#include "src/krylov/corrections.h"
 #include "src/precond/blocks.h"
+#include "src/precond/multigrid.h"
+#include "src/precond/table.h"
 #include "src/solver/footprint.h"
-#include "src/solver/forecast.h"
-
-/* Each kept correction is two double-precision fields. */
-enum { MOST_KEPT = 9 };
 
 qs_status qs_job_check(const qs_job *job, qs_error *error) {
     if (job->mass_count < 1 || job->mass_count > QS_MAX_SHIFTS)
@@ -47,30 +44,33 @@ static bool multigrid_fits(const qs_job *job) {
 static bool quarks_are_shifts(const qs_job *job) {
     bool shifts = true;
     for (int i = 1; i < job->mass_count; i++)
-        shifts &= job->action->clover == QS_CLOVER_LINEAR &&
+        shifts &= qs_masses_are_shifts(job->action) &&
                   job->quarks[i].twisted_mass == job->quarks[0].twisted_mass;
     return shifts;
 }
 
 /* Fills in the sizes that suit the plan's method and preconditioner, unless the user gave them. */
 static void size_plan(const qs_options *options, const qs_job *job, qs_plan *plan) {
-    static const struct {
-        int restart, recycle, degree, patience;
-    } sizes[] = {[QS_PRECONDITIONER_NONE] = {24, 12, 0, 2000},
-                 [QS_PRECONDITIONER_EVEN_ODD] = {24, 12, 0, 2000},
-                 [QS_PRECONDITIONER_POLYNOMIAL] = {12, 6, QS_MAX_ROOTS, 100},
-                 [QS_PRECONDITIONER_SAP] = {16, 8, 0, 200},
-                 [QS_PRECONDITIONER_MULTIGRID] = {10, 4, 8, 60}};
-    const qs_preconditioner p = plan->preconditioner;
+    const qs_precond_kind *kind = qs_precond_kind_of(plan->preconditioner);
     const bool bicgstab = plan->method == QS_METHOD_BICGSTAB;
-    plan->nested = bicgstab || p > QS_PRECONDITIONER_EVEN_ODD || !quarks_are_shifts(job) ||
-                   (p == QS_PRECONDITIONER_EVEN_ODD && qs_job_site_term(job) != QS_NO_SITE_TERM);
-    plan->restart = bicgstab ? 0 : options->restart ? options->restart : sizes[p].restart;
+    const bool shifted = kind->name == QS_PRECONDITIONER_NONE
+                             ? quarks_are_shifts(job)
+                             : !kind->create && qs_job_site_term(job) == QS_NO_SITE_TERM;
+    plan->preconditioner = kind->name;
+    plan->mixed_precision = bicgstab || !shifted;
+    plan->restart = bicgstab ? 0 : options->restart ? options->restart : kind->restart;
     plan->recycle = !qs_method_recycles(plan->method) ? 0
                     : options->recycle >= 0           ? options->recycle
-                                                      : sizes[p].recycle;
-    plan->degree = sizes[p].degree;
-    plan->patience = sizes[p].patience;
+                                                      : kind->recycle;
+    plan->test_vectors = kind->name == QS_PRECONDITIONER_MULTIGRID ? QS_MAX_TEST_VECTORS : 0;
+    plan->patience = kind->patience;
+}
+
+/* A mass leaves one direction for each five digits that it has to find, and later masses fewer. */
+static int directions_wanted(const qs_options *options, const qs_job *job) {
+    const double first = ceil(log(options->tolerance) / log(1e-5) - 0.01);
+    const double masses = job->mass_count - 1;
+    return (int)fmin(fmin(first * masses, (first - 1) * 7 + masses), QS_MAX_KEPT);
 }
 
 static qs_plan wanted_plan(const qs_options *options, const qs_job *job) {
@@ -80,19 +80,19 @@ static qs_plan wanted_plan(const qs_options *options, const qs_job *job) {
     if (plan.preconditioner == QS_PRECONDITIONER_AUTO)
         plan.preconditioner = plan.method == QS_METHOD_BICGSTAB ? QS_PRECONDITIONER_EVEN_ODD
                               : multigrid_fits(job)             ? QS_PRECONDITIONER_MULTIGRID
-                                                                : QS_PRECONDITIONER_POLYNOMIAL;
+                                                                : QS_PRECONDITIONER_SSOR;
     size_plan(options, job, &plan);
     plan.width = qs_width_for(job->columns);
     if (plan.preconditioner == QS_PRECONDITIONER_MULTIGRID && plan.width == 1)
         plan.width = 4; /* the set-up's test vectors fill the lanes, and it is most of the cost */
-    if (plan.nested && qs_method_shares_space(plan.method) && quarks_are_shifts(job))
-        plan.keep = job->mass_count <= MOST_KEPT ? job->mass_count - 1 : MOST_KEPT;
+    if (plan.mixed_precision && qs_method_shares_space(plan.method))
+        plan.keep = directions_wanted(options, job);
     return plan;
 }
 
 /* Gives up what costs the least time first. Sizes that the user gave stay. */
 static bool shrink(const qs_options *options, qs_plan *plan) {
-    const bool keeps_many = plan->keep > 5;
+    const bool keeps_many = plan->keep > 16;
     if (!keeps_many && plan->width > 4)
         plan->width = 4;
     else if (!keeps_many && !options->restart && plan->restart > 6)
@@ -130,10 +130,9 @@ static bool squeeze(const qs_options *options, const qs_job *job, int64_t budget
     return true;
 }
 
-static bool plan_polynomial(const qs_options *options, const qs_job *job, int64_t budget,
-                            qs_plan *plan) {
+static bool plan_ssor(const qs_options *options, const qs_job *job, int64_t budget, qs_plan *plan) {
     qs_options lighter = *options;
-    lighter.preconditioner = QS_PRECONDITIONER_POLYNOMIAL;
+    lighter.preconditioner = QS_PRECONDITIONER_SSOR;
     *plan = wanted_plan(&lighter, job);
     return squeeze(options, job, budget, plan);
 }
@@ -150,7 +149,7 @@ qs_status qs_plan_choose(const qs_options *options, const qs_job *job, qs_plan *
     *plan = wanted_plan(options, job);
     if (squeeze(options, job, budget, plan))
         return QS_OK;
-    if (qs_plan_is_open(options, plan) && plan_polynomial(options, job, budget, plan)) {
+    if (qs_plan_is_open(options, plan) && plan_ssor(options, job, budget, plan)) {
         plan->squeezed = true;
         return QS_OK;
     }
@@ -159,25 +158,31 @@ qs_status qs_plan_choose(const qs_options *options, const qs_job *job, qs_plan *
                    ceil((double)plan->bytes / (1 << 20)), floor((double)budget / (1 << 20)));
 }
 
-void qs_plan_review(const qs_options *options, const qs_job *job,
-                    const qs_spectrum_sample *spectrum, int solves, qs_plan *plan) {
-    qs_plan lighter;
-    if (qs_plan_is_open(options, plan) &&
-        plan_polynomial(options, job, options->memory, &lighter) &&
-        qs_forecast(&lighter, job, spectrum, options->tolerance, solves) <
-            qs_forecast(plan, job, spectrum, options->tolerance, solves))
-        *plan = lighter;
+void qs_plan_set_test_vectors(const qs_options *options, const qs_job *job, int vectors,
+                              qs_plan *plan) {
+    if (vectors > 0 || !qs_plan_is_open(options, plan)) {
+        plan->test_vectors = vectors ? vectors : QS_FEW_TEST_VECTORS;
+        return;
+    }
+    plan->preconditioner = QS_PRECONDITIONER_SSOR;
+    plan->test_vectors = 0;
+    plan->patience = qs_precond_kind_of(plan->preconditioner)->patience;
+    plan->bytes = qs_plan_footprint(plan, job);
 }
 
-/* The ladder: multigrid; longer cycles that recycle; then BiCGStab, which has no half precision
- * and no set-up that could have gone wrong. */
+/* The ladder: multigrid with the most test vectors; longer cycles that recycle; then even-odd,
+ * which has no half precision and no set-up that could have gone wrong; then BiCGStab. */
 static bool next_rung(const qs_options *options, const qs_job *job, qs_plan *plan) {
     enum { LONG_RESTART = 24, LONG_RECYCLE = 12 };
     const bool any_method = options->method == QS_METHOD_AUTO;
     const bool any_preconditioner = options->preconditioner == QS_PRECONDITIONER_AUTO;
+    if (plan->test_vectors == QS_FEW_TEST_VECTORS) {
+        plan->test_vectors = QS_MAX_TEST_VECTORS;
+        return true;
+    }
     if (plan->method == QS_METHOD_BICGSTAB)
         return false;
-    const bool long_cycles = plan->patience > 200;
+    const bool long_cycles = qs_plan_is_patient(plan);
     if (any_preconditioner && plan->preconditioner != QS_PRECONDITIONER_MULTIGRID && !long_cycles &&
         multigrid_fits(job)) {
         plan->preconditioner = QS_PRECONDITIONER_MULTIGRID;
@@ -187,6 +192,10 @@ static bool next_rung(const qs_options *options, const qs_job *job, qs_plan *pla
         plan->restart = options->restart ? options->restart : LONG_RESTART;
         plan->recycle = options->recycle >= 0 ? options->recycle : LONG_RECYCLE;
         plan->patience = 1000;
+    } else if (any_preconditioner && qs_precond_kind_of(plan->preconditioner)->create) {
+        plan->preconditioner = QS_PRECONDITIONER_EVEN_ODD;
+        size_plan(options, job, plan);
+        plan->mixed_precision = true;
     } else if (any_method && any_preconditioner) {
         plan->method = QS_METHOD_BICGSTAB;
         plan->preconditioner = QS_PRECONDITIONER_EVEN_ODD;
@@ -206,7 +215,8 @@ bool qs_plan_fall_back(const qs_options *options, const qs_job *job, qs_plan *pl
 
 bool qs_plan_same_solver(const qs_plan *a, const qs_plan *b) {
     return a->method == b->method && a->preconditioner == b->preconditioner &&
-           a->restart == b->restart && a->recycle == b->recycle && a->degree == b->degree;
+           a->restart == b->restart && a->recycle == b->recycle &&
+           a->test_vectors == b->test_vectors;
 }
 
 void qs_plan_describe(const qs_plan *plan, char *text, size_t size) {

@@ -2,9 +2,11 @@
 #ifndef QS_SOLVER_PLAN_H
 #define QS_SOLVER_PLAN_H
 
-#include "lattice/core/geometry.h"
+#include "lattice/dirac/action.h"
 #include "src/krylov/options.h"
-#include "src/precond/roots.h"
+
+/* The most directions in the shared space, and the most solutions formed from it at once. */
+enum { QS_MAX_KEPT = 32, QS_MAX_GROUP = 4 };
 
 typedef struct qs_job {
     const qs_geometry *geometry;
@@ -19,12 +21,12 @@ typedef struct qs_plan {
     qs_preconditioner preconditioner; /* never auto */
     int width;                        /* columns solved at once */
     int restart, recycle;
-    int keep;      /* earlier seeds' directions in the search space */
-    bool nested;   /* nested.h solves it, and not family.h */
-    int degree;    /* steps of the polynomial, as preconditioner or smoother; else 0 */
-    int patience;  /* iterations of one correction after which `auto` changes course */
-    int64_t bytes; /* a rank's operator and solver, without the caller's arrays */
-    bool squeezed; /* the budget forced smaller sizes than were wanted */
+    int keep;             /* directions that the masses share */
+    bool mixed_precision; /* mixed_precision.h solves it, and not double_precision.h */
+    int test_vectors;     /* the most that multigrid may take; 0 without it */
+    int patience;         /* iterations of one inner solve after which `auto` changes course */
+    int64_t bytes;        /* a rank's operator and solver, without the caller's arrays */
+    bool squeezed;        /* the budget forced smaller sizes than were wanted */
 } qs_plan;
 
 static inline qs_site_term qs_job_site_term(const qs_job *job) {
@@ -42,17 +44,21 @@ int64_t qs_plan_budget(int64_t asked, const qs_comm *comm);
 qs_status qs_plan_choose(const qs_options *options, const qs_job *job, qs_plan *plan,
                          qs_error *error);
 
-/* Whether qs_plan_review may change the plan. */
+/* Whether multigrid is only our choice, which the gauge field may overturn. */
 bool qs_plan_is_open(const qs_options *options, const qs_plan *plan);
 
-/* Once the field has been sampled: gives up multigrid if `solves` such jobs would not repay its
- * set-up. */
-void qs_plan_review(const qs_options *options, const qs_job *job,
-                    const qs_spectrum_sample *spectrum, int solves, qs_plan *plan);
+/* For a plan with multigrid. With 0 it is given up if it is open, and else gets few. */
+void qs_plan_set_test_vectors(const qs_options *options, const qs_job *job, int vectors,
+                              qs_plan *plan);
 
-/* Makes a nested plan more robust, as far as the options leave that to us and the budget allows.
- * The width stays. Returns false if there is nothing further to try. */
+/* Makes a mixed-precision plan more robust, as far as the options leave that to us and the budget
+ * allows. The width stays. Returns false if there is nothing further to try. */
 bool qs_plan_fall_back(const qs_options *options, const qs_job *job, qs_plan *plan);
+
+/* Whether it is meant for solves that take long. */
+static inline bool qs_plan_is_patient(const qs_plan *plan) {
+    return plan->patience > 200;
+}
 
 /* Whether one workspace serves both. */
 bool qs_plan_same_solver(const qs_plan *a, const qs_plan *b);

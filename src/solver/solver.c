@@ -8,8 +8,9 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
-#include "src/solver/family.h"
-#include "src/solver/nested.h"
+#include "src/solver/double_precision.h"
+#include "src/solver/forecast.h"
+#include "src/solver/mixed_precision.h"
 
 struct qs_solver {
     qs_options options;
@@ -20,16 +21,12 @@ struct qs_solver {
     qs_mass_report reports[QS_MAX_SHIFTS];
     double hops;
 
-    /* The operator and mass that were sampled last, and the solves on them. */
-    qs_spectrum_sample spectrum;
-    uint64_t sampled;
-    qs_quark sampled_quark;
-    int solves, expected_solves;
+    int solves, expected_solves; /* on the last operator */
 
     /* The workspace, and what it was last used for. */
     qs_batch batch;
-    qs_family *family;
-    qs_nested *nested;
+    qs_double_solver *in_double;
+    qs_mixed_solver *mixed;
     double spatial_weight; /* multigrid's blocks follow it */
     uint64_t fingerprint;
 };
@@ -48,11 +45,11 @@ qs_status qs_solver_create(const qs_options *options, qs_solver **solver, qs_err
 }
 
 static void free_workspace(qs_solver *solver) {
-    qs_family_destroy(solver->family);
-    qs_nested_destroy(solver->nested);
+    qs_double_solver_destroy(solver->in_double);
+    qs_mixed_solver_destroy(solver->mixed);
     qs_batch_free(&solver->batch);
-    solver->family = NULL;
-    solver->nested = NULL;
+    solver->in_double = NULL;
+    solver->mixed = NULL;
 }
 
 void qs_solver_destroy(qs_solver *solver) {
@@ -75,8 +72,9 @@ static bool workspace_suits(const qs_solver *solver, const qs_dirac *dirac, cons
                             const qs_plan *plan) {
     const qs_geometry *old = &solver->batch.layout.geometry, *new = &dirac->layout.geometry;
     const qs_format format = solver->batch.op.format;
-    return (plan->nested ? solver->nested != NULL
-                         : solver->family && qs_plan_same_solver(plan, &solver->plan)) &&
+    return (plan->mixed_precision
+                ? solver->mixed != NULL
+                : solver->in_double && qs_plan_same_solver(plan, &solver->plan)) &&
            format.width == plan->width && format.isa == dirac->isa &&
            solver->batch.op.term == qs_job_site_term(job) &&
            solver->spatial_weight == qs_spatial_weight(job->action) &&
@@ -91,18 +89,15 @@ static qs_status make_workspace(qs_solver *solver, const qs_dirac *dirac, const 
     solver->spatial_weight = qs_spatial_weight(job->action);
     QS_TRY(qs_batch_init(&solver->batch, dirac, plan->width, qs_job_site_term(job), error));
     solver->batch.timers = solver->timers;
-    solver->batch.spectrum = &solver->spectrum;
-    return plan->nested ? qs_nested_create(&solver->batch, &solver->nested, error)
-                        : qs_family_create(&solver->batch, plan, &solver->family, error);
+    return plan->mixed_precision
+               ? qs_mixed_solver_create(&solver->batch, &solver->mixed, error)
+               : qs_double_solver_create(&solver->batch, plan, &solver->in_double, error);
 }
 
-/* The critical mass is not known, so the least mass stands for it. */
-static void order_heaviest_first(int *order, const qs_quark *quarks, int count) {
-    double least = INFINITY, weights[QS_MAX_SHIFTS];
-    for (int i = 0; i < count; i++)
-        least = fmin(least, quarks[i].mass);
-    for (int i = 0; i < count; i++) {
-        weights[i] = qs_abs2(CMPLX(quarks[i].mass - least, quarks[i].twisted_mass));
+static void order_heaviest_first(int *order, const qs_job *job) {
+    double weights[QS_MAX_SHIFTS];
+    qs_quark_weights(job, weights);
+    for (int i = 0; i < job->mass_count; i++) {
         int at = i;
         for (; at > 0 && weights[order[at - 1]] < weights[i]; at--)
             order[at] = order[at - 1];
@@ -110,41 +105,21 @@ static void order_heaviest_first(int *order, const qs_quark *quarks, int count) 
     }
 }
 
-static qs_status sample(qs_solver *solver, const qs_dirac *dirac, qs_quark quark, qs_error *error) {
-    if (solver->sampled == dirac->fingerprint && qs_same_quark(solver->sampled_quark, quark))
-        return QS_OK;
-    const qs_phase phase = qs_timers_switch(solver->timers, QS_PHASE_SETUP);
-    const qs_status status =
-        qs_sample_spectrum(dirac, quark, &solver->spectrum, &solver->hops, error);
-    qs_timers_switch(solver->timers, phase);
-    QS_TRY(status);
-    solver->sampled = dirac->fingerprint;
-    solver->sampled_quark = quark;
-    solver->solves = 0;
-    return QS_OK;
-}
-
-static qs_status make_plan(qs_solver *solver, const qs_dirac *dirac, const qs_job *job,
-                           qs_plan *plan, qs_error *error) {
-    /* The budget is fixed once: later, the solver's own workspace would count against it. */
-    solver->options.memory = qs_plan_budget(solver->options.memory, job->geometry->comm);
-    QS_TRY(qs_plan_choose(&solver->options, job, plan, error));
-    if (plan->degree == 0)
-        return QS_OK;
-    QS_TRY(sample(solver, dirac, job->quarks[solver->order[job->mass_count - 1]], error));
-    /* A caller who has come back n times is taken to come back as often again. */
+/* A caller who has come back n times is taken to come back as often again. */
+static int count_solve(qs_solver *solver, const qs_dirac *dirac) {
+    if (dirac->fingerprint != solver->fingerprint)
+        solver->solves = 0;
     solver->solves += solver->solves < INT_MAX;
-    const int solves =
-        solver->solves > solver->expected_solves ? solver->solves : solver->expected_solves;
-    qs_plan_review(&solver->options, job, &solver->spectrum, solves, plan);
-    return QS_OK;
+    return solver->solves > solver->expected_solves ? solver->solves : solver->expected_solves;
 }
 
 static qs_status run(qs_solver *solver, const qs_dirac *dirac, const qs_job *job,
                      const qs_column_stream *stream, qs_error *error) {
-    order_heaviest_first(solver->order, job->quarks, job->mass_count);
+    order_heaviest_first(solver->order, job);
     qs_plan plan;
-    QS_TRY(make_plan(solver, dirac, job, &plan, error));
+    /* The budget is fixed once: later, the solver's own workspace would count against it. */
+    solver->options.memory = qs_plan_budget(solver->options.memory, job->geometry->comm);
+    QS_TRY(qs_plan_choose(&solver->options, job, &plan, error));
     if (!workspace_suits(solver, dirac, job, &plan))
         QS_TRY(make_workspace(solver, dirac, job, &plan, error));
     solver->plan = plan;
@@ -156,15 +131,16 @@ static qs_status run(qs_solver *solver, const qs_dirac *dirac, const qs_job *job
     batch->stream = stream;
     batch->reports = solver->reports;
     qs_operator_load(&batch->op, dirac);
-    if (plan.nested)
-        QS_TRY(qs_nested_begin(solver->nested, &solver->plan, error));
+    if (plan.mixed_precision)
+        QS_TRY(
+            qs_mixed_solver_begin(solver->mixed, &solver->plan, count_solve(solver, dirac), error));
     else if (dirac->fingerprint != solver->fingerprint)
-        qs_family_new_operator(solver->family);
+        qs_double_solver_new_operator(solver->in_double);
     solver->fingerprint = dirac->fingerprint;
     for (int first = 0; first < job->columns; first += plan.width) {
         QS_TRY(qs_batch_fetch(batch, first, error));
-        QS_TRY(plan.nested ? qs_nested_solve(solver->nested, error)
-                           : qs_family_solve(solver->family, error));
+        QS_TRY(plan.mixed_precision ? qs_mixed_solver_solve(solver->mixed, error)
+                                    : qs_double_solver_solve(solver->in_double, error));
     }
     return QS_OK;
 }
@@ -182,9 +158,9 @@ qs_status qs_solver_solve_stream(qs_solver *solver, const qs_dirac *dirac, int m
     QS_TRY(qs_job_check(&job, error));
     solver->mass_count = mass_count;
     memset(solver->reports, 0, sizeof solver->reports);
-    solver->batch.hops = solver->hops = 0;
+    solver->batch.hops = 0;
     const qs_status status = run(solver, dirac, &job, stream, error);
-    solver->hops += solver->batch.hops;
+    solver->hops = solver->batch.hops;
     if (status == QS_OK)
         return QS_OK;
     /* A mass is not solved until all its columns are, and the workspace may be half made. */

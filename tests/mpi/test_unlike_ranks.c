@@ -50,7 +50,7 @@ START_TEST(lattice_solvers_converge) {
          .max_iterations = 150},
         {QS_METHOD_RGMRES, QS_PRECONDITIONER_EVEN_ODD, .restart = 8, .recycle = 4,
          .max_iterations = 80},
-        {QS_METHOD_SGMRES, QS_PRECONDITIONER_POLYNOMIAL, .restart = 0},
+        {QS_METHOD_SGMRES, QS_PRECONDITIONER_SSOR, .restart = 0},
         {QS_METHOD_SRGMRES, QS_PRECONDITIONER_MULTIGRID, .restart = 0}};
     static const double masses[] = {0.2, 0.1, -0.05};
     const int ranks = qs_comm_size(test_world());

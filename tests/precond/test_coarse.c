@@ -38,8 +38,9 @@ static void build_levels(levels *l, const int extents[4], double csw, int width)
     const qs_format format = {dirac->isa, QS_SINGLE, width};
     ASSERT_OK(qs_operator_init(&l->fine, &dirac->layout, format, QS_QUARK_SITE_TERM, NULL, &error));
     qs_operator_load(&l->fine, dirac);
-    qs_operator_set_quark(&l->fine, NULL, dirac, (qs_quark){0, 0.1});
-    ASSERT_OK(qs_prolongator_init(&l->p, &dirac->layout, &dirac->action, format, &error));
+    qs_operator_set_quark(&l->fine, dirac, (qs_quark){0, 0.1});
+    ASSERT_OK(qs_prolongator_init(&l->p, &dirac->layout, &dirac->action, QS_MAX_TEST_VECTORS,
+                                  format, &error));
     float *tests[QS_MAX_TEST_VECTORS][2] = {{NULL}};
     for (int i = 0; i * width < l->p.vectors; i++)
         for (int parity = 0; parity < 2; parity++) {

@@ -8,7 +8,7 @@
 
 static test_problem weak_problem(int index) {
     return action_problem(index,
-                          (problem_settings){.extents = {4, 2, 2, 8}, .disorder = WEAK_FIELD});
+                          (problem_settings){.extents = {2, 2, 2, 8}, .disorder = WEAK_FIELD});
 }
 
 static void assert_zero_on_the_ends(const test_problem *problem, int columns, const qs_spinor *x) {

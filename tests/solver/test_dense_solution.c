@@ -55,7 +55,7 @@ static void compare_pairs(problem_settings settings, int dense_count, int first_
     problem_destroy(&problem);
 }
 
-enum { FIRST_PAIR_WITH_BLOCKS = (QS_PRECONDITIONER_SAP - 1) * METHOD_COUNT };
+enum { FIRST_PAIR_WITH_BLOCKS = PAIR_COUNT - METHOD_COUNT };
 
 START_TEST(solvers_without_blocks_match_lapack) {
     compare_pairs(
@@ -65,7 +65,7 @@ START_TEST(solvers_without_blocks_match_lapack) {
 END_TEST
 
 /* Blocks need 4^4 sites, where a factorisation takes seconds. */
-START_TEST(sap_and_multigrid_match_lapack) {
+START_TEST(multigrid_matches_lapack) {
     compare_pairs((problem_settings){.extents = {4, 4, 4, 4}, .csw = 1.2 * _i}, 1,
                   FIRST_PAIR_WITH_BLOCKS, PAIR_COUNT);
 }
@@ -87,6 +87,6 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, solvers_without_blocks_match_lapack, 0, 2);
-    tcase_add_loop_test(tests, sap_and_multigrid_match_lapack, 0, 2);
+    tcase_add_loop_test(tests, multigrid_matches_lapack, 0, 2);
     tcase_add_loop_test(tests, mixed_precision_reaches_1e_13, 0, PAIR_COUNT);
 }

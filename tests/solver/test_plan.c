@@ -29,14 +29,14 @@ START_TEST(multigrid_needs_blocks_that_fit) {
         qs_preconditioner expected;
     } cases[] = {{{16, 16, 16, 16}, QS_PRECONDITIONER_MULTIGRID},
                  {{6, 10, 12, 14}, QS_PRECONDITIONER_MULTIGRID},
-                 {{4, 4, 4, 8}, QS_PRECONDITIONER_POLYNOMIAL},
-                 {{16, 16, 16, 22}, QS_PRECONDITIONER_POLYNOMIAL}};
+                 {{4, 4, 4, 8}, QS_PRECONDITIONER_SSOR},
+                 {{16, 16, 16, 22}, QS_PRECONDITIONER_SSOR}};
     const qs_options options = with_memory(1LL << 40);
     qs_plan plan;
     ck_assert_int_eq(plan_for(cases[_i].extents, &options, &plan), QS_OK);
     ck_assert_int_eq(plan.preconditioner, cases[_i].expected);
     ck_assert_int_eq(plan.width, 12);
-    ck_assert_int_eq(plan.keep, LENGTH(EIGHT_MASSES) - 1);
+    ck_assert_int_eq(plan.keep, 2 * (LENGTH(EIGHT_MASSES) - 1));
     ck_assert(!plan.squeezed);
 }
 END_TEST
@@ -55,9 +55,18 @@ START_TEST(a_plan_shrinks_to_its_budget_and_is_then_refused) {
         ck_assert(status != QS_OK || (plan.squeezed && plan.bytes <= options.memory));
     } while (status == QS_OK);
     ck_assert_int_eq(status, QS_OUT_OF_MEMORY);
-    ck_assert_int_eq(last.preconditioner, QS_PRECONDITIONER_POLYNOMIAL);
+    ck_assert_int_eq(last.preconditioner, QS_PRECONDITIONER_SSOR);
     ck_assert_int_eq(last.width, 1);
     ck_assert_int_eq(last.restart, _i ? 20 : 6);
+}
+END_TEST
+
+START_TEST(released_names_lead_to_ssor) {
+    qs_options options = with_memory(1LL << 40);
+    options.preconditioner = _i ? QS_PRECONDITIONER_SAP : QS_PRECONDITIONER_POLYNOMIAL;
+    qs_plan plan;
+    ck_assert_int_eq(plan_for((const int[]){8, 8, 8, 8}, &options, &plan), QS_OK);
+    ck_assert_int_eq(plan.preconditioner, QS_PRECONDITIONER_SSOR);
 }
 END_TEST
 
@@ -79,8 +88,8 @@ START_TEST(multigrid_is_set_up_only_where_it_repays) {
         double mass;
         int solves;
         qs_preconditioner expected;
-    } cases[] = {{0.5, 1000, QS_PRECONDITIONER_POLYNOMIAL},
-                 {-0.55, 1, QS_PRECONDITIONER_POLYNOMIAL},
+    } cases[] = {{0.5, 1000, QS_PRECONDITIONER_SSOR},
+                 {-0.55, 1, QS_PRECONDITIONER_SSOR},
                  {-0.55, 1000, QS_PRECONDITIONER_MULTIGRID}};
     test_problem problem =
         problem_create((problem_settings){.extents = {8, 8, 8, 8}, .disorder = WEAK_FIELD});
@@ -106,5 +115,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, multigrid_needs_blocks_that_fit, 0, 4);
     tcase_add_loop_test(tests, a_plan_shrinks_to_its_budget_and_is_then_refused, 0, 2);
     tcase_add_loop_test(tests, multigrid_is_set_up_only_where_it_repays, 0, 3);
+    tcase_add_loop_test(tests, released_names_lead_to_ssor, 0, 2);
     tcase_add_test(tests, auto_changes_course_when_it_stalls);
 }

@@ -8,8 +8,8 @@
 /* What rounding explains in each precision. */
 double allowed_error(qs_precision precision);
 
-/* The Schur complement, its right-hand side, its odd completion and the smoother's step, against
- * the plain operator. Double precision has no clover inverse, so give it csw = 0. */
+/* The Schur complement, its right-hand side, and its odd completion, or for half precision SSOR,
+ * against the plain operator. Double precision has no clover inverse, so give it csw = 0. */
 double schur_error(qs_format format, double csw);
 
 /* Single and double precision. */

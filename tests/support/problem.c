@@ -97,8 +97,11 @@ test_solver solver_create(solver_settings settings) {
 }
 
 solver_settings solver_pair(int index) {
+    static const qs_preconditioner preconditioners[PRECONDITIONER_COUNT] = {
+        QS_PRECONDITIONER_NONE, QS_PRECONDITIONER_EVEN_ODD, QS_PRECONDITIONER_SSOR,
+        QS_PRECONDITIONER_MULTIGRID};
     return (solver_settings){.method = (qs_method)(1 + index % METHOD_COUNT),
-                             .preconditioner = (qs_preconditioner)(1 + index / METHOD_COUNT)};
+                             .preconditioner = preconditioners[index / METHOD_COUNT]};
 }
 
 solve_outcome try_solve(const test_problem *problem, test_solver solver, solve_request request) {

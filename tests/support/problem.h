@@ -63,7 +63,7 @@ typedef struct test_solver {
 test_solver solver_create(solver_settings settings);
 
 /* Every method with every preconditioner, `auto` left out. */
-enum { METHOD_COUNT = 5, PRECONDITIONER_COUNT = 5, PAIR_COUNT = 25 };
+enum { METHOD_COUNT = 5, PRECONDITIONER_COUNT = 4, PAIR_COUNT = 20 };
 solver_settings solver_pair(int index);
 
 typedef struct solve_request {

@@ -1,10 +1,12 @@
 /* If the odd part of (D / a) x is zero, its even part is S x_e. So the plain operator on the whole
  * lattice judges every even-odd step, with no inverse of its own. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "lattice/core/memory.h"
 #include "lattice/dirac/schur.h"
+#include "lattice/dirac/ssor.h"
 #include "tests/support/fields.h"
 #include "tests/support/kernel_checks.h"
 #include "tests/support/reference.h"
@@ -33,8 +35,7 @@ static void *to_field(const qs_operator *op, const qs_spinor *spinors) {
     void *field = new_field(op, QS_DOUBLE);
     for (int c = 0; c < op->format.width; c++)
         qs_field_import(op->layout, op->format.width, field, c, spinors + c * volume, 1);
-    for (int precision = QS_DOUBLE; precision > QS_HALF && precision > (int)op->format.precision;
-         precision--) {
+    for (int precision = QS_DOUBLE; precision > (int)op->format.precision; precision--) {
         void *lower = new_field(op, precision - 1);
         qs_field_narrow(with_precision(op->format, precision), qs_layout_sites(op->layout, 2),
                         lower, field, ONES);
@@ -79,37 +80,49 @@ static qs_spinor *plain_apply(const qs_operator *op, const reference_operator *r
     return b;
 }
 
-/* With b = (D / a) x: x_o comes back from x_e, the reduced b is S x_e, and x_e is a fixed point of
- * the smoother. */
-static double even_odd_error(const qs_operator *op, const reference_operator *reference) {
-    const qs_geometry *geometry = &op->layout->geometry;
-    qs_spinor *x = random_spinors(geometry, op->format.width, 5);
-    qs_spinor *b = plain_apply(op, reference, x);
-    void *b_field = to_field(op, b), *completed = to_field(op, x), *relaxed = to_field(op, x);
+/* With b = (D / a) x: x_o comes back from x_e, and the reduced b is S x_e. */
+static double even_odd_error(const qs_operator *op, const qs_spinor *x, const qs_spinor *b) {
+    void *b_field = to_field(op, b), *completed = to_field(op, x), *applied = to_field(op, b);
     void *odd = qs_operator_part(op, completed, QS_ODD);
     memset(odd, 0, (size_t)op->layout->sites[QS_ODD] * qs_site_bytes(op->format));
     qs_schur_complete(op, odd, completed, 1, qs_operator_part(op, b_field, QS_ODD));
-    double error = distance(op, completed, x);
-
     qs_schur_reduce(op, 1, b_field, b_field);
-    qs_schur_relax(op, CMPLX(0.8, -0.4), relaxed, b_field, false);
+    qs_schur_apply(op, 1, applied, completed);
     qs_spinor *reduced = to_spinors(op, b_field);
-    if (op->format.precision != QS_HALF) { /* which only smooths */
-        void *applied = to_field(op, b);
-        qs_schur_apply(op, 1, applied, relaxed);
-        error += distance(op, applied, reduced);
-    }
-    error += distance(op, relaxed, x);
+    const double error = distance(op, completed, x) + distance(op, applied, reduced);
     free(reduced);
-    free(b);
-    free(x);
     return error;
+}
+
+/* Whatever its roots and relaxation, SSOR's iteration can only settle on x_e. */
+static double ssor_error(const qs_operator *op, const qs_spinor *x, const qs_spinor *b) {
+    const qs_ssor_polynomial steps = {
+        1.1, 6, {1.1, CMPLX(1, 0.2), CMPLX(1, -0.2), 0.9, CMPLX(1.1, 0.1), 1}};
+    qs_ssor ssor;
+    if (qs_ssor_init(&ssor, op, NULL) != QS_OK)
+        abort();
+    qs_ssor_follow_links(&ssor);
+    qs_ssor_follow_quark(&ssor);
+    void *b_field = to_field(op, b), *found = to_field(op, x);
+    qs_schur_reduce(op, -1, b_field, b_field);
+    qs_ssor_solve(&ssor, &steps, b_field, found, b_field); /* x_e - S^-1 S x_e */
+    double left2 = 0, size2 = 0;
+    for (int64_t i = 0; i < op->layout->sites[QS_EVEN] * op->format.width * QS_SPINOR_REALS; i++) {
+        left2 += pow(((float *)b_field)[i], 2);
+        size2 += pow(((float *)found)[i], 2);
+    }
+    qs_release(b_field);
+    qs_release(found);
+    qs_ssor_free(&ssor);
+    return sqrt(left2 / size2);
 }
 
 double schur_error(qs_format format, double csw) {
     static const double boundary[8] = {0.6, 0.8, 1, 0, 0, -1, -1, 0};
     qs_gauge *gauge = random_gauge((const int[]){4, 2, 6, 4}, NULL, NULL, RANDOM_FIELD, 3);
     reference_operator *reference = reference_create(gauge, csw, boundary);
+    const bool smooths = format.precision == QS_HALF;
+    format.precision = smooths ? QS_SINGLE : format.precision;
     qs_dirac *dirac;
     qs_operator op;
     if (qs_dirac_create(gauge, csw, boundary, &dirac, NULL) != QS_OK ||
@@ -117,8 +130,12 @@ double schur_error(qs_format format, double csw) {
                          NULL, NULL) != QS_OK)
         abort();
     qs_operator_load(&op, dirac);
-    qs_operator_set_quark(&op, NULL, dirac, (qs_quark){MASS, 0});
-    const double error = even_odd_error(&op, reference);
+    qs_operator_set_quark(&op, dirac, (qs_quark){MASS, 0});
+    qs_spinor *x = random_spinors(&gauge->geometry, format.width, 5);
+    qs_spinor *b = plain_apply(&op, reference, x);
+    const double error = smooths ? ssor_error(&op, x, b) : even_odd_error(&op, x, b);
+    free(b);
+    free(x);
     qs_operator_free(&op);
     qs_dirac_destroy(dirac);
     reference_destroy(reference);

@@ -1,0 +1,214 @@
+#include "src/solver/mixed_precision.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "lattice/core/status.h"
+#include "src/solver/forecast.h"
+#include "src/solver/inner_solver.h"
+#include "src/solver/refinement.h"
+#include "src/solver/shared_space.h"
+
+/* Up to this many masses, each needs a solve of its own. */
+enum { FEW_MASSES = 10 };
+/* Steps end at this part of the tolerance. A mass that lies between solved ones inherits a multiple
+ * of their residuals, so among many masses they go further. */
+static const double AIM = 0.9, AIM_AMONG_MANY = 0.1;
+
+struct qs_mixed_solver {
+    qs_batch *batch;
+    qs_plan *plan;
+    qs_inner_solver *inner;
+    qs_shared_space space;
+    /* By index of the mass: the residual that the space would leave it, or -1 once it is done. */
+    double forecasts[QS_MAX_SHIFTS];
+    int waiting;
+};
+
+/* The quark in hand. x is NULL while it is zero. */
+typedef struct attempt {
+    int mass;
+    const double *x, *r;
+    qs_refinement state;
+} attempt;
+
+qs_status qs_mixed_solver_create(qs_batch *batch, qs_mixed_solver **made, qs_error *error) {
+    qs_mixed_solver *self = *made = calloc(1, sizeof *self);
+    QS_TRY(qs_comm_allocated(batch->comm, self, "the solver", error));
+    self->batch = batch;
+    return qs_inner_solver_create(batch, &self->inner, error);
+}
+
+void qs_mixed_solver_destroy(qs_mixed_solver *self) {
+    if (!self)
+        return;
+    qs_inner_solver_destroy(self->inner);
+    qs_shared_space_free(&self->space);
+    free(self);
+}
+
+qs_status qs_mixed_solver_begin(qs_mixed_solver *self, qs_plan *plan, int solves, qs_error *error) {
+    const qs_batch *batch = self->batch;
+    self->plan = plan;
+    if (plan->preconditioner == QS_PRECONDITIONER_MULTIGRID) {
+        qs_rates rates;
+        QS_TRY(qs_inner_solver_rates(self->inner, &rates, error));
+        int vectors =
+            qs_test_vectors_for(plan, &batch->job, rates, batch->options->tolerance, solves);
+        qs_comm_broadcast(batch->comm, &vectors, sizeof vectors, 0);
+        qs_plan_set_test_vectors(batch->options, &batch->job, vectors, plan);
+    }
+    QS_TRY(qs_inner_solver_adopt(self->inner, plan, error));
+    qs_inner_solver_forget(self->inner);
+    return QS_OK;
+}
+
+static qs_quark quark_of(const qs_mixed_solver *self, int mass) {
+    return self->batch->job.quarks[mass];
+}
+
+static bool keeps(const qs_mixed_solver *self) {
+    return self->waiting > 1 && self->space.count < self->space.capacity;
+}
+
+static qs_status take_step(qs_mixed_solver *self, attempt *now, const double *targets,
+                           qs_error *error) {
+    qs_batch *batch = self->batch;
+    qs_plan fallback = *self->plan;
+    const bool has_fallback = qs_plan_fall_back(batch->options, &batch->job, &fallback);
+    double residuals[QS_MAX_COLUMNS], scales[QS_MAX_COLUMNS];
+    for (int c = 0; c < now->state.width; c++)
+        residuals[c] = now->state.results[c].residual;
+    qs_correction step = {.mass = now->mass,
+                          .r = now->r,
+                          .residuals = residuals,
+                          .targets = targets,
+                          .steps_so_far = now->state.steps,
+                          .max_steps = now->state.max_steps - now->state.steps,
+                          .z = qs_shared_space_next(&self->space),
+                          .scales = scales};
+    if (!step.z)
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the search directions");
+    if (has_fallback && step.max_steps > self->plan->patience)
+        step.max_steps = self->plan->patience;
+    qs_krylov_result inner[QS_MAX_COLUMNS];
+    QS_TRY(qs_inner_solve(self->inner, &step, inner, error));
+    qs_field_widen(batch->op.format, batch->algebra.sites, batch->x, now->x, step.z, scales);
+    now->x = batch->x;
+    now->r = batch->r;
+    qs_batch_true_residual(batch, now->mass, batch->r, batch->x, residuals);
+    if (keeps(self)) {
+        const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_PROJECTION);
+        qs_shared_space_keep(&self->space, scales, batch->r);
+        qs_timers_switch(batch->timers, phase);
+    }
+    const double fair_gain = qs_plan_is_patient(self->plan) ? 0.01 : 0;
+    if (!qs_refinement_book(&now->state, targets, inner, residuals, fair_gain) || !has_fallback)
+        return QS_OK;
+    qs_refinement_reopen(&now->state);
+    *self->plan = fallback;
+    return qs_inner_solver_adopt(self->inner, self->plan, error);
+}
+
+/* Returns the largest residual. */
+static double verify(qs_mixed_solver *self, attempt *now) {
+    double residuals[QS_MAX_COLUMNS], largest = 0;
+    qs_batch_true_residual(self->batch, now->mass, self->batch->r, now->x, residuals);
+    now->r = self->batch->r;
+    for (int c = 0; c < now->state.width; c++) {
+        now->state.results[c].residual = residuals[c];
+        largest = fmax(largest, residuals[c]);
+    }
+    return largest;
+}
+
+static void start_from_zero(const qs_batch *batch, attempt *now) {
+    now->x = NULL;
+    now->r = batch->b;
+    for (int c = 0; c < now->state.width; c++) /* 1, or 0 or NaN like the source */
+        now->state.results[c].residual = isnormal(batch->b_norms[c]) ? 1 : batch->b_norms[c];
+}
+
+static void start_from_space(qs_mixed_solver *self, attempt *now) {
+    qs_batch *batch = self->batch;
+    now->x = batch->x;
+    qs_shared_space_solve(&self->space, 1, &batch->job.quarks[now->mass], &batch->x);
+    if (verify(self, now) > 2) /* a sketch may err, though not by much */
+        start_from_zero(batch, now);
+}
+
+static qs_status solve_mass(qs_mixed_solver *self, int mass, qs_error *error) {
+    qs_batch *batch = self->batch;
+    const double start = qs_seconds(), tolerance = batch->options->tolerance;
+    const bool among_many = keeps(self) && batch->job.mass_count > FEW_MASSES;
+    attempt now = {.mass = mass,
+                   .state = {.width = batch->op.format.width,
+                             .tolerance = tolerance,
+                             .aim = tolerance * (among_many ? AIM_AMONG_MANY : AIM),
+                             .max_steps = batch->options->max_iterations}};
+    const int first_direction = self->space.count;
+    const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_PROJECTION);
+    if (first_direction > 0)
+        start_from_space(self, &now);
+    else
+        start_from_zero(batch, &now);
+    double targets[QS_MAX_COLUMNS];
+    if (keeps(self) && qs_refinement_targets(&now.state, targets))
+        qs_shared_space_note(&self->space, now.r);
+    qs_timers_switch(batch->timers, phase);
+    while (qs_refinement_targets(&now.state, targets))
+        QS_TRY(take_step(self, &now, targets, error));
+    if (!now.x)
+        qs_algebra_combine(&batch->algebra, 0, NULL, 1, &(void *){batch->x}, NULL, false, NULL);
+    for (int c = 0; c < now.state.width; c++)
+        if (!qs_refinement_reached(&now.state, c))
+            qs_shared_space_disown(&self->space, first_direction, c);
+    self->forecasts[mass] = -1;
+    self->waiting--;
+    return qs_batch_deliver(batch, mass, now.state.results, qs_seconds() - start, error);
+}
+
+/* Forecasts only fall, so one that is well within the tolerance needs no renewal. Where masses are
+ * no shifts, the product of the distances from the solved ones stands in, as in interpolation. */
+static void renew_forecasts(qs_mixed_solver *self, qs_quark solved) {
+    const qs_batch *batch = self->batch;
+    const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_PROJECTION);
+    for (int mass = 0; mass < batch->job.mass_count; mass++) {
+        const qs_quark quark = quark_of(self, mass);
+        double *forecast = &self->forecasts[mass];
+        if (*forecast > 0 && !qs_masses_are_shifts(batch->job.action))
+            *forecast *= fmin(
+                hypot(quark.mass - solved.mass, quark.twisted_mass - solved.twisted_mass), 1e6);
+        else if (*forecast > AIM_AMONG_MANY * batch->options->tolerance)
+            *forecast = qs_shared_space_forecast(&self->space, quark);
+    }
+    qs_comm_broadcast(batch->comm, self->forecasts, (size_t)batch->job.mass_count * sizeof(double),
+                      0);
+    qs_timers_switch(batch->timers, phase);
+}
+
+/* The worst forecast, and of equal ones the heaviest mass. */
+static int next_mass(const qs_mixed_solver *self) {
+    const int *order = self->batch->order;
+    int worst = order[0];
+    for (int i = 1; i < self->batch->job.mass_count; i++)
+        if (self->forecasts[order[i]] > self->forecasts[worst])
+            worst = order[i];
+    return worst;
+}
+
+/* A few masses go from heavy to light, so that the dearest start nearest to their solutions. Of
+ * many, the one that the space serves worst goes next, until it serves them all. */
+qs_status qs_mixed_solver_solve(qs_mixed_solver *self, qs_error *error) {
+    const int count = self->waiting = self->batch->job.mass_count;
+    QS_TRY(qs_shared_space_start(&self->space, self->batch, self->plan->keep, error));
+    for (int mass = 0; mass < count; mass++)
+        self->forecasts[mass] = 1;
+    while (self->waiting > 0) {
+        const int directions = self->space.count, mass = next_mass(self);
+        QS_TRY(solve_mass(self, mass, error));
+        if (count > FEW_MASSES && self->space.count > directions)
+            renew_forecasts(self, quark_of(self, mass));
+    }
+    return QS_OK;
+}
