@@ -16,8 +16,8 @@ double qs_multigrid_saving(double rate);
  * take fewer iterations, which tells over many solves and near the critical mass. */
 enum { QS_FEW_TEST_VECTORS = 12 };
 
-/* In hops of twelve columns: the set-up's time with few test vectors, and the saving from which the
- * most repay theirs. */
-enum { QS_SETUP_HOPS = 60, QS_SAVING_FOR_MOST_VECTORS = 1500 };
+/* In Wilson hops of twelve columns: the set-up's time with few test vectors, and the saving from
+ * which the most repay theirs. */
+enum { QS_SETUP_HOPS = 60, QS_SAVING_FOR_MOST_VECTORS = 800 };
 
 #endif

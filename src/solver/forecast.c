@@ -36,6 +36,7 @@ int qs_test_vectors_for(const qs_plan *plan, const qs_job *job, qs_rates rates, 
         saving += fmax(qs_multigrid_saving(rates.lightest + rise), 0);
     }
     saving *= -log(tolerance) * unshared_part(plan, job->mass_count);
+    saving *= qs_job_site_term(job) == QS_NO_SITE_TERM ? 1 : 1.4; /* which SSOR applies twice */
     /* A narrow batch slows the set-up as it does the solves, but the set-up has as many columns. */
     saving *= solves * ceil((double)job->columns / plan->width) * plan->width / QS_MAX_COLUMNS;
     return saving > QS_SAVING_FOR_MOST_VECTORS ? QS_MAX_TEST_VECTORS

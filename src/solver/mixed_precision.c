@@ -132,7 +132,7 @@ static void start_from_zero(const qs_batch *batch, attempt *now) {
 static void start_from_space(qs_mixed_solver *self, attempt *now) {
     qs_batch *batch = self->batch;
     now->x = batch->x;
-    qs_shared_space_solve(&self->space, 1, &batch->job.quarks[now->mass], &batch->x);
+    qs_shared_space_solve(&self->space, quark_of(self, now->mass), batch->x);
     if (verify(self, now) > 2) /* a sketch may err, though not by much */
         start_from_zero(batch, now);
 }

@@ -5,8 +5,7 @@
 #include "lattice/dirac/action.h"
 #include "src/krylov/options.h"
 
-/* The most directions in the shared space, and the most solutions formed from it at once. */
-enum { QS_MAX_KEPT = 32, QS_MAX_GROUP = 4 };
+enum { QS_MAX_KEPT = 32 }; /* directions in the shared space */
 
 typedef struct qs_job {
     const qs_geometry *geometry;

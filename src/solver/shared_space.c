@@ -160,22 +160,18 @@ static void remake_images(qs_shared_space *space, qs_quark quark) {
     }
 }
 
-void qs_shared_space_solve(qs_shared_space *space, int count, const qs_quark *quarks,
-                           double *const *x) {
+void qs_shared_space_solve(qs_shared_space *space, qs_quark quark, double *x) {
     if (space->hops)
-        remake_images(space, quarks[0]);
+        remake_images(space, quark);
     const int width = width_of(space), kept = space->count;
-    double complex factors[QS_MAX_GROUP * QS_MAX_KEPT * QS_MAX_COLUMNS];
+    double complex factors[QS_MAX_KEPT * QS_MAX_COLUMNS];
 #pragma omp parallel for if (width > 1)
-    for (int c = 0; c < width; c++)
-        for (int i = 0; i < count; i++) {
-            double complex y[QS_MAX_KEPT];
-            qs_small_space_fit(&space->columns[c], space->makers, quarks[i], y);
-            for (int j = 0; j < kept; j++)
-                factors[(i * kept + j) * width + c] = y[j] != 0 ? y[j] * space->scales[j][c] : 0;
-        }
-    qs_comm_broadcast(space->batch->comm, factors, (size_t)(count * kept * width) * sizeof *factors,
-                      0);
-    qs_algebra_combine_narrow(&space->batch->algebra, kept, space->directions, count,
-                              (void *const *)x, factors, false);
+    for (int c = 0; c < width; c++) {
+        double complex y[QS_MAX_KEPT];
+        qs_small_space_fit(&space->columns[c], space->makers, quark, y);
+        for (int j = 0; j < kept; j++)
+            factors[j * width + c] = y[j] != 0 ? y[j] * space->scales[j][c] : 0;
+    }
+    qs_comm_broadcast(space->batch->comm, factors, (size_t)(kept * width) * sizeof *factors, 0);
+    qs_algebra_combine_narrow(&space->batch->algebra, kept, space->directions, factors, x);
 }

@@ -51,9 +51,7 @@ void qs_shared_space_disown(qs_shared_space *space, int first, int column);
  * may round it apart. */
 double qs_shared_space_forecast(const qs_shared_space *space, qs_quark quark);
 
-/* x[i] = the vector of the space with the least residual for quarks[i], all in one pass. Where
- * masses are no shifts the count is 1. */
-void qs_shared_space_solve(qs_shared_space *space, int count, const qs_quark *quarks,
-                           double *const *x);
+/* x = the vector of the space with the least residual for the quark. */
+void qs_shared_space_solve(qs_shared_space *space, qs_quark quark, double *x);
 
 #endif
