@@ -29,11 +29,12 @@ static double unshared_part(const qs_plan *plan, int mass_count) {
 
 int qs_test_vectors_for(const qs_plan *plan, const qs_job *job, qs_rates rates, double tolerance,
                         int solves) {
+    const double fastest = 4; /* a quark that one step solves has no rate */
+    const double lightest = fmin(rates.lightest, fastest), heaviest = fmin(rates.heaviest, fastest);
     double weights[QS_MAX_SHIFTS], saving = 0;
     qs_quark_weights(job, weights);
     for (int i = 0; i < job->mass_count; i++) {
-        const double rise = weights[i] > 0 ? weights[i] * (rates.heaviest - rates.lightest) : 0;
-        saving += fmax(qs_multigrid_saving(rates.lightest + rise), 0);
+        saving += fmax(qs_multigrid_saving(lightest + weights[i] * (heaviest - lightest)), 0);
     }
     saving *= -log(tolerance) * unshared_part(plan, job->mass_count);
     saving *= qs_job_site_term(job) == QS_NO_SITE_TERM ? 1 : 1.4; /* which SSOR applies twice */

@@ -68,7 +68,7 @@ static void size_plan(const qs_options *options, const qs_job *job, qs_plan *pla
 
 /* A mass leaves one direction for each five digits that it has to find, and later masses fewer. */
 static int directions_wanted(const qs_options *options, const qs_job *job) {
-    const double first = ceil(log(options->tolerance) / log(1e-5) - 0.01);
+    const double first = fmax(ceil(log(options->tolerance) / log(1e-5) - 0.01), 1);
     const double masses = job->mass_count - 1;
     return (int)fmin(fmin(first * masses, (first - 1) * 7 + masses), QS_MAX_KEPT);
 }

@@ -54,6 +54,12 @@ START_TEST(further_quarks_in_the_same_range_are_free) {
 }
 END_TEST
 
+START_TEST(any_tolerance_leaves_room_to_share) {
+    const double tolerances[] = {0.99, 1e-3, 1e-13};
+    ck_assert_int_gt(scan_iterations(MASSES, 3, (solver_settings){.tolerance = tolerances[_i]}), 0);
+}
+END_TEST
+
 START_TEST(memory_does_not_grow_with_the_masses) {
     static const qs_quark quarks[QS_MAX_SHIFTS];
     const qs_action action = qs_action_default();
@@ -75,5 +81,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, eight_quarks_take_fewer_iterations_together, MASSES,
                         EXPONENTIATED + 1);
     tcase_add_loop_test(tests, further_quarks_in_the_same_range_are_free, MASSES, PAIRS + 1);
+    tcase_add_loop_test(tests, any_tolerance_leaves_room_to_share, 0, 3);
     tcase_add_test(tests, memory_does_not_grow_with_the_masses);
 }
