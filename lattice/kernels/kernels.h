@@ -69,19 +69,19 @@ typedef enum qs_ssor_pass {
 } qs_ssor_pass;
 
 typedef struct qs_ssor_task {
-    qs_ssor_pass pass;
     uint16_t *y, *b;
     float *t;
     const float *in, *base;
     float *out;
+    qs_ssor_pass pass;
     float hop, relaxation, scale;
     float omega[5]; /* its real part, then the quad (-im, im, -im, im) */
 
+    int groups;
     const uint16_t *links, *inverse;
     const float *halo;
     const int32_t *neighbours, *even_sites;
     const uint8_t *earlier;
-    int groups;
 } qs_ssor_task;
 
 /* out = inverse (hop sum_direction link in + y) + x, on coarse sites of one parity.
