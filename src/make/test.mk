@@ -106,7 +106,7 @@ neon-results: $(NEON_TESTS:=.emulated.result)
 	$(SUM_UP)
 
 # The parts of the library and of the test support that need no other library.
-SMEARING_SOURCES := $(wildcard $(patsubst %,lattice/gauge/%.c,gauge link_smearing* su3_* site_*))
+SMEARING_SOURCES := $(wildcard $(patsubst %,lattice/gauge/%.c,gauge link_smearing* su3_* folding))
 NEON_SUPPORT := $(patsubst %,tests/support/%.c,fields reference schur_check block_checks)
 $(BUILD)/operator.a: $(call objects_of,$(SMEARING_SOURCES) $(NEON_SUPPORT)) \
     $(filter $(foreach folder,core simd kernels dirac,$(BUILD)/lattice/$(folder)/%),$(LIBRARY_OBJECTS))

@@ -11,6 +11,8 @@
  * move with its position, which only says where time is counted from. */
 static void drop_incidental_keys(cJSON *source) {
     cJSON_DeleteItemFromObject(source, "seed");
+    if (strcmp(qs_entry_text(cJSON_GetObjectItem(source, "links"), "type"), "plain") == 0)
+        cJSON_DeleteItemFromObject(source, "links");
     if (strcmp(qs_entry_text(source, "type"), "file") != 0)
         cJSON_DeleteItemFromObject(source, "position");
 }
