@@ -6,6 +6,7 @@
 #include "lattice/gauge/link_smearing.h"
 
 #define QS_MAX_SMEARING_STEPS 10000
+#define QS_DEFAULT_SMEARING_ALPHA 0.1 /* below 1/6, where smearing stops being stable */
 
 typedef struct qs_smearing {
     int steps; /* 0 leaves a field as it is */

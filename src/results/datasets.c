@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+enum { GROUP_BYTES = 40 };
+
 static const char *dataset_name(int source_count, int source, const char *group, const char *leaf,
                                 char name[QS_NAME_BYTES]) {
     if (source_count > 1)
@@ -13,10 +15,27 @@ static const char *dataset_name(int source_count, int source, const char *group,
 
 const char *qs_correlator_dataset(int source_count, int source, bool unequal, int channel,
                                   char name[QS_NAME_BYTES]) {
-    if (channel == QS_NUCLEON_DATASET)
-        return dataset_name(source_count, source, "baryons/", "nucleon", name);
-    return dataset_name(source_count, source, unequal ? "unequal_mesons/" : "mesons/",
-                        qs_meson_name(channel), name);
+    return qs_sink_dataset(source_count, source, QS_MAIN_SINK, unequal, channel, name);
+}
+
+const char *qs_sink_dataset(int source_count, int source, int sink, bool unequal, int channel,
+                            char name[QS_NAME_BYTES]) {
+    const bool nucleon = channel == QS_NUCLEON_DATASET;
+    const char *kind = nucleon ? "baryons" : unequal ? "unequal_mesons" : "mesons";
+    char group[GROUP_BYTES];
+    if (sink == QS_MAIN_SINK)
+        snprintf(group, sizeof group, "%s/", kind);
+    else
+        snprintf(group, sizeof group, QS_SINKS_GROUP "/%d/%s/", sink, kind);
+    return dataset_name(source_count, source, group, nucleon ? "nucleon" : qs_meson_name(channel),
+                        name);
+}
+
+const char *qs_three_point_dataset(int source_count, int source, int index, const char *leaf,
+                                   char name[QS_NAME_BYTES]) {
+    char group[GROUP_BYTES];
+    snprintf(group, sizeof group, QS_THREE_POINT_GROUP "/%d/", index);
+    return dataset_name(source_count, source, group, leaf, name);
 }
 
 const char *qs_propagator_dataset_name(int source_count, int source, char name[QS_NAME_BYTES]) {

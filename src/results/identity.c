@@ -109,6 +109,8 @@ static cJSON *completed(const cJSON *identity) {
                                              {"action", "xi0", "1"},
                                              {"action", "nu", "1"},
                                              {"action", "cf", "1"},
+                                             {"measure", "sinks", "[]"},
+                                             {"measure", "three_point", "[]"},
                                              {"measure", "sink", "{\"links\": " PLAIN_LINKS "}"}};
     cJSON *copy = cJSON_Duplicate(identity, true), *source;
     for (size_t i = 0; i < sizeof implied / sizeof *implied; i++)

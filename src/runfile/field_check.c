@@ -20,6 +20,29 @@ static qs_status check_source(const qs_settings *settings, int index, int slices
                    slices - 2, x[0], x[1], x[2], slices / 2);
 }
 
+/* No quark crosses an open boundary, or the edge that action.boundary cuts. */
+static qs_status check_separation(const qs_settings *settings, int index, int slices,
+                                  bool open_time, qs_error *error) {
+    const int separation = settings->measure.three_points[index].separation;
+    const char *key = settings->places.separations[index];
+    if (separation >= slices)
+        return QS_FAIL(error, QS_BAD_INPUT, "%s is %d; on %d time slices it must be from 1 to %d",
+                       key, separation, slices, slices - 1);
+    const int last = slices - 1 - open_time;
+    for (int i = 0; (open_time || settings->signs[3] == 0) && i < settings->source_count; i++) {
+        const int start = settings->sources[i].position[3];
+        if (start < slices && start + separation > last)
+            return QS_FAIL(error, QS_BAD_INPUT,
+                           "%s is %d, which puts the sink at t = %d from the source at t = %d, but "
+                           "%s quarks end at t = %d; shorten it, or move the source",
+                           key, separation, start + separation, start,
+                           open_time ? "on this field with open time boundaries"
+                                     : "with action.boundary 0 in time",
+                           last);
+    }
+    return QS_OK;
+}
+
 qs_status qs_settings_check_field(const qs_settings *settings, const int extents[4], bool open_time,
                                   qs_error *error) {
     if (!open_time && settings->action.cf != 1)
@@ -35,5 +58,7 @@ qs_status qs_settings_check_field(const qs_settings *settings, const int extents
     QS_TRY(qs_action_check_field(&settings->action, extents, open_time, error));
     for (int i = 0; open_time && i < settings->source_count; i++)
         QS_TRY(check_source(settings, i, extents[3], error));
+    for (int k = 0; k < settings->measure.three_point_count; k++)
+        QS_TRY(check_separation(settings, k, extents[3], open_time, error));
     return QS_OK;
 }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/runfile/measure_section.h"
 #include "src/runfile/smearings.h"
 
 /* The same from any working directory, if the file exists. */
@@ -78,6 +79,10 @@ static cJSON *value_of(const qs_key *key, const void *base, const qs_settings *s
         return qs_links_json(field);
     case QS_KEY_SINK:
         return sink_object(field);
+    case QS_KEY_SINKS:
+        return qs_sinks_json(settings);
+    case QS_KEY_THREE_POINTS:
+        return qs_three_points_json(settings);
     case QS_KEY_KAPPAS:
         return cJSON_CreateDoubleArray(settings->kappas, settings->quark_count);
     case QS_KEY_MASSES:

@@ -99,6 +99,8 @@ const qs_key qs_keys[] = {
     {KEY(measure, sink_steps, INT, measure.sink.steps), RANGE(0, QS_MAX_SMEARING_STEPS)},
     {KEY(measure, sink_alpha, REAL, measure.sink.alpha), RANGE(0, 1)},
     {KEY(measure, sink, SINK, measure.sink)},
+    {KEY(measure, sinks, SINKS, measure.sinks)},
+    {KEY(measure, three_point, THREE_POINTS, measure.three_points)},
     {KEY(parallel, grid, INT, parallel.grid), RANGE(1, QS_MAX_EXTENT), .length = 4,
      .automatic = true},
     {KEY(parallel, groups, INT, parallel.groups), RANGE(1, 1e6)},

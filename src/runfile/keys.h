@@ -20,6 +20,8 @@ typedef enum qs_key_kind {
     QS_KEY_SINK,
     QS_KEY_KAPPAS,
     QS_KEY_MASSES, /* the offset is in qs_quark */
+    QS_KEY_SINKS,
+    QS_KEY_THREE_POINTS,
     QS_KEY_PATH,
     QS_KEY_FILES
 } qs_key_kind;

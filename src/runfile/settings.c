@@ -6,11 +6,10 @@
 #include <string.h>
 
 #include "src/runfile/action_section.h"
+#include "src/runfile/measure_section.h"
 #include "src/runfile/paths.h"
 #include "src/runfile/smearings.h"
 #include "src/runfile/text.h"
-
-static const double default_alpha = 0.1; /* below 1/6, where smearing stops being stable */
 
 static qs_settings default_settings(void) {
     return (qs_settings){.gauge = {.fix_tolerance = QS_FIX_DEFAULT_TOLERANCE,
@@ -18,7 +17,7 @@ static qs_settings default_settings(void) {
                          .action = qs_action_default(),
                          .signs = {1, 1, 1, -1},
                          .solver = qs_options_default(),
-                         .measure.sink.alpha = default_alpha,
+                         .measure.sink.alpha = QS_DEFAULT_SMEARING_ALPHA,
                          .parallel.groups = 1,
                          .output.precision = 64};
 }
@@ -59,27 +58,6 @@ static qs_status check_lattice(const qs_node *root, const qs_settings *settings,
             return QS_REFUSE(qs_node_given(qs_node_given(root, "gauge"), "lattice"), error,
                              "gauge.lattice has the odd extent %d; extents must be even",
                              settings->gauge.lattice[mu]);
-    return QS_OK;
-}
-
-/* measure.sink_steps and sink_alpha are other names of the keys within measure.sink. */
-static qs_status check_sink(const qs_node *measure, const qs_smearing *smearing, qs_error *error) {
-    const qs_node *sink = qs_node_given(measure, "sink");
-    const qs_node *steps = qs_node_given(sink, "steps"), *alpha = qs_node_given(sink, "alpha");
-    const qs_node *flat_steps = qs_node_given(measure, "sink_steps");
-    const qs_node *flat_alpha = qs_node_given(measure, "sink_alpha");
-    const qs_node *twice = steps && flat_steps ? steps : flat_alpha ? alpha : NULL;
-    if (twice)
-        return QS_REFUSE(twice, error, "measure.sink.%s and measure.sink_%s are one key; give one",
-                         twice->key, twice->key);
-    if (flat_alpha && !steps && !flat_steps)
-        return QS_REFUSE(flat_alpha, error,
-                         "measure.sink_alpha does nothing without measure.sink_steps");
-    const qs_node *idle =
-        smearing->links.type != QS_LINKS_PLAIN ? qs_node_given(sink, "links") : alpha;
-    if (idle && !steps && !flat_steps)
-        return QS_REFUSE(idle, error, "measure.sink.%s does nothing without measure.sink.steps",
-                         idle->key);
     return QS_OK;
 }
 
@@ -129,7 +107,8 @@ static qs_status read_source_file(const qs_node *node, const char *run_file, qs_
 
 static qs_status read_source(const qs_node *node, const char *run_file, qs_source *source,
                              qs_error *error) {
-    *source = (qs_source){.radius = 2, .smearing = {.steps = 20, .alpha = default_alpha}};
+    *source =
+        (qs_source){.radius = 2, .smearing = {.steps = 20, .alpha = QS_DEFAULT_SMEARING_ALPHA}};
     QS_TRY(read_section("source", node, source, error));
     for (const qs_node *entry = node->first; entry; entry = entry->next) {
         const qs_key *key = qs_key_find("source", entry->key);
@@ -190,9 +169,9 @@ static qs_status read_settings(const qs_node *root, const char *run_file, qs_set
     }
     if (!settings->sources)
         QS_TRY(read_sources(NULL, run_file, settings, error));
-    QS_TRY(check_sink(qs_node_given(root, "measure"), &settings->measure.sink, error));
     QS_TRY(check_lattice(root, settings, error));
     QS_TRY(qs_action_section_finish(root, settings, error));
+    QS_TRY(qs_measure_section_finish(qs_node_given(root, "measure"), settings, error));
     QS_TRY(note_places(root, settings, error));
     return read_paths(root, run_file, settings, error);
 }
@@ -235,6 +214,11 @@ void qs_settings_free(qs_settings *settings) {
     for (int i = 0; settings->places.positions && i < settings->source_count; i++)
         free(settings->places.positions[i]);
     free(settings->places.positions);
+    for (int k = 0; k < settings->measure.three_point_count; k++)
+        free(settings->places.separations[k]);
+    free(settings->places.separations);
+    free(settings->measure.three_points);
+    free(settings->measure.sinks);
     free(settings->places.cf);
     free(settings->places.twist);
     free(settings->quarks);

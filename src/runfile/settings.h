@@ -6,8 +6,10 @@
 #include "lattice/gauge/fixing.h"
 #include "src/krylov/options.h"
 #include "src/measure/source.h"
+#include "src/measure/three_point.h"
 
 enum { QS_MAX_SOURCES = 1024, QS_MAX_GAUGE_FILES = 100000 };
+enum { QS_MAX_SINKS = 64, QS_MAX_THREE_POINTS = 256 };
 
 typedef enum qs_propagator_format {
     QS_PROPAGATORS_NONE,
@@ -39,6 +41,9 @@ typedef struct qs_settings {
         int max_momentum_squared;
         bool unequal_masses;
         qs_smearing sink; /* no steps: a point sink */
+        int sink_count, three_point_count;
+        qs_smearing *sinks; /* the further ones */
+        qs_three_point *three_points;
     } measure;
     struct {
         int grid[4]; /* of one group; all zero if not given */
@@ -52,7 +57,8 @@ typedef struct qs_settings {
     /* Where the keys stand that only a gauge field can refute, as messages start. */
     struct {
         char *cf, *twist;
-        char **positions; /* [source] */
+        char **positions;   /* [source] */
+        char **separations; /* [three-point function], with the key's name */
     } places;
 } qs_settings;
 

@@ -120,7 +120,7 @@ qs_status qs_sink_read(const char *section, const qs_node *node, qs_smearing *si
     QS_TRY(read_if_given(&keys[0], node, &sink->steps, error));
     QS_TRY(read_if_given(&keys[1], node, &sink->alpha, error));
     const qs_node *links = qs_node_given(node, "links");
-    char name[64];
+    char name[80];
     snprintf(name, sizeof name, "%s.links", section);
     return links ? qs_links_read(name, links, &sink->links, error) : QS_OK;
 }

@@ -1,9 +1,9 @@
 #include "src/sweep/measurement.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "lattice/core/status.h"
+#include "src/sweep/resolution.h"
 
 typedef struct propagator {
     int source, mass;
@@ -20,44 +20,16 @@ static void spoil_correlators(const qs_workspace *workspace, int channel) {
         workspace->correlators[i] = CMPLX(NAN, NAN);
 }
 
-/* What a quark picks up round the time direction; 0 if it cannot go round. */
-static double complex time_phase(const qs_measurement *measurement) {
-    return measurement->sink_links->open_time ? 0 : measurement->settings->action.boundary[3];
-}
-
 static qs_status check_scratch(const qs_workspace *workspace, qs_error *error) {
     *error = workspace->columns.failure;
     return qs_comm_agree(workspace->geometry.comm, error->status, error);
 }
 
-/* The pion at t is the squared norm of the solution on that slice. The solution's error is about
- * the residual times its whole norm, and nothing keeps it away from the slices where the solution
- * is small. A slice counts as resolved while it stands a thousand times above that. */
-static void check_resolution(const qs_measurement *measurement, const propagator *quark) {
-    const qs_workspace *workspace = measurement->workspace;
-    const double complex *pion =
-        workspace->correlators + QS_MESON_PION * qs_correlator_length(workspace);
-    const int slices = workspace->geometry.global[3];
-    double whole = 0;
-    for (int t = 0; t < slices; t++)
-        whole += creal(pion[t]);
-    const double margin = 1e3 * quark->residual;
-    const bool wraps = time_phase(measurement) != 0, open = measurement->sink_links->open_time;
-    int *from = &measurement->record->masses[quark->mass].unresolved_from;
-    for (int t = 1; t < slices; t++) {
-        const int slice = (quark->position[3] + t) % slices;
-        const bool empty = open && (slice == 0 || slice == slices - 1);
-        const int distance = wraps ? t : abs(slice - quark->position[3]);
-        if (!empty && !(creal(pion[t]) >= margin * margin * whole) &&
-            (*from == 0 || distance < *from))
-            *from = distance;
-    }
-}
-
 static void contract_nucleon(const qs_measurement *measurement, const propagator *quark) {
     const qs_workspace *workspace = measurement->workspace;
     const double complex *phases = measurement->settings->action.boundary;
-    const double complex boundary[4] = {phases[0], phases[1], phases[2], time_phase(measurement)};
+    const double complex boundary[4] = {phases[0], phases[1], phases[2],
+                                        qs_time_phase(measurement)};
     qs_contract_nucleon(workspace->contractor, quark->position, boundary, quark->columns,
                         workspace->correlators + QS_MESON_COUNT * qs_correlator_length(workspace));
 }
@@ -79,7 +51,7 @@ static qs_status contract(const qs_measurement *measurement, const propagator *q
         contract_nucleon(measurement, quark);
     else
         spoil_correlators(workspace, QS_MESON_COUNT);
-    check_resolution(measurement, quark);
+    qs_check_resolution(measurement, quark->position[3], quark->mass, quark->residual);
     return QS_OK;
 }
 

@@ -14,6 +14,11 @@ typedef struct qs_measurement {
     const qs_gauge *source_links, *sink_links;
 } qs_measurement;
 
+/* What a quark picks up round the time direction; 0 if it cannot go round. */
+static inline double complex qs_time_phase(const qs_measurement *measurement) {
+    return measurement->sink_links->open_time ? 0 : measurement->settings->action.boundary[3];
+}
+
 /* For a mass whose last column has come. Collective. */
 qs_status qs_measure_mass(const qs_measurement *measurement, int source, int mass, qs_error *error);
 
