@@ -172,16 +172,11 @@ static qs_status read_settings(const qs_node *root, const char *run_file, qs_set
     QS_TRY(check_lattice(root, settings, error));
     QS_TRY(qs_action_section_finish(root, settings, error));
     QS_TRY(qs_measure_section_finish(qs_node_given(root, "measure"), settings, error));
-    QS_TRY(note_places(root, settings, error));
-    return read_paths(root, run_file, settings, error);
+    return note_places(root, settings, error);
 }
 
-static qs_status read_tree(qs_tree *tree, const char *path, qs_node **root, qs_error *error) {
-    char *text;
-    QS_TRY(qs_run_text_read(path, &text, error));
-    const qs_status status = qs_tree_parse(tree, text, path, true, root, error);
-    free(text);
-    QS_TRY(status);
+static qs_status read_tree(qs_tree *tree, const qs_run_text *run, qs_node **root, qs_error *error) {
+    QS_TRY(qs_tree_parse(tree, run->text, run->origin, run->numbered, root, error));
     if ((*root)->kind == QS_NODE_SCALAR || (*root)->kind == QS_NODE_LIST)
         return QS_REFUSE(*root, error, "a run file is made of sections, such as 'gauge:'");
     (*root)->kind = QS_NODE_MAP;
@@ -189,19 +184,32 @@ static qs_status read_tree(qs_tree *tree, const char *path, qs_node **root, qs_e
     return QS_OK;
 }
 
-qs_status qs_settings_read(const char *path, int override_count, const char *const *overrides,
-                           qs_settings *settings, qs_error *error) {
+qs_status qs_settings_parse(const qs_run_text *run, int override_count,
+                            const char *const *overrides, qs_settings *settings, qs_error *error) {
     *settings = default_settings();
     qs_tree tree = {0};
     qs_node *root;
-    qs_status status = read_tree(&tree, path, &root, error);
+    qs_status status = read_tree(&tree, run, &root, error);
     for (int i = 0; i < override_count && status == QS_OK; i++)
         status = qs_tree_override(&tree, root, overrides[i], error);
     if (status == QS_OK)
-        status = read_settings(root, path, settings, error);
+        status = read_settings(root, run->origin, settings, error);
+    if (status == QS_OK && !run->without_files)
+        status = read_paths(root, run->origin, settings, error);
     qs_tree_free(&tree);
     if (status != QS_OK)
         qs_settings_free(settings);
+    return status;
+}
+
+qs_status qs_settings_read(const char *path, int override_count, const char *const *overrides,
+                           qs_settings *settings, qs_error *error) {
+    *settings = (qs_settings){0};
+    char *text;
+    QS_TRY(qs_run_text_read(path, &text, error));
+    const qs_run_text run = {.text = text, .origin = path, .numbered = true};
+    const qs_status status = qs_settings_parse(&run, override_count, overrides, settings, error);
+    free(text);
     return status;
 }
 

@@ -89,6 +89,17 @@ qs_status qs_settings_read(const char *path, int override_count, const char *con
                            qs_settings *settings, qs_error *error);
 void qs_settings_free(qs_settings *settings);
 
+typedef struct qs_run_text {
+    const char *text;   /* UTF-8 */
+    const char *origin; /* stands for the file's path, in messages and before other paths */
+    bool numbered;      /* messages give lines */
+    bool without_files; /* gauge.files and output.directory are not read */
+} qs_run_text;
+
+/* The same for a run file in memory. */
+qs_status qs_settings_parse(const qs_run_text *run, int override_count,
+                            const char *const *overrides, qs_settings *settings, qs_error *error);
+
 /* The run file's sections with their defaults filled in, or NULL if memory is short. `action` has
  * `masses`, `kappas` and `twisted_masses`, one for each quark; `source` is always a list;
  * `gauge.files` is left out. */
