@@ -120,6 +120,8 @@ static qs_listing listing_of(const qs_catalogue *catalogue, const cJSON *entry) 
         .status = qs_entry_text(entry, "status"),
         .message = qs_entry_text(entry, "message"),
         .fingerprint = qs_entry_text(entry, "gauge_fingerprint"),
+        .result = qs_entry_text(entry, "result"),
+        .settings = cJSON_GetObjectItem(catalogue->summary, "settings"),
         .has_result = *qs_entry_text(entry, "result") || qs_entry_has_status(entry, "converged"),
         .open_time = !strcmp(qs_entry_text(entry, "time_boundary"), "open"),
         .plaquette = qs_entry_number(entry, "plaquette"),
@@ -129,7 +131,8 @@ static qs_listing listing_of(const qs_catalogue *catalogue, const cJSON *entry) 
     const cJSON *mass = qs_entry_mass(entry, 0);
     for (int i = 0; listing.masses && i < catalogue->mass_count; i++) {
         listing.masses[i] =
-            (qs_listed_mass){qs_entry_text(mass, "status"), qs_entry_has_status(mass, "converged"),
+            (qs_listed_mass){mass ? i : -1, mass, qs_entry_text(mass, "status"),
+                             qs_entry_has_status(mass, "converged"),
                              whole_or_zero(cJSON_GetObjectItem(mass, "unresolved_from"))};
         mass = mass ? mass->next : NULL;
     }
@@ -148,6 +151,31 @@ static qs_status list_configurations(qs_catalogue *catalogue, const cJSON *entri
     return allocated ? QS_OK : QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
 }
 
+static qs_status put_in_order(qs_catalogue *catalogue, qs_error *error) {
+    const size_t count = (size_t)catalogue->count;
+    qs_stream_place *places = calloc(count, sizeof *places);
+    qs_listing *ordered = calloc(count, sizeof *ordered);
+    qs_status status = qs_comm_allocated(NULL, places && ordered, "the catalogue", error);
+    for (int i = 0; status == QS_OK && i < catalogue->count; i++) {
+        const char *file = catalogue->configurations[i].file;
+        places[i] = (qs_stream_place){file, file, .index = i};
+    }
+    if (status == QS_OK)
+        status = qs_streams_find(places, catalogue->count, &catalogue->streams, error);
+    for (int i = 0; status == QS_OK && i < catalogue->count; i++) {
+        ordered[i] = catalogue->configurations[places[i].index];
+        ordered[i].stream = places[i].stream;
+        ordered[i].stream_name = catalogue->streams.names[places[i].stream];
+        ordered[i].number = places[i].number;
+    }
+    if (status == QS_OK)
+        memcpy(catalogue->configurations, ordered, count * sizeof *ordered);
+    catalogue->stream_count = catalogue->streams.count;
+    free(ordered);
+    free(places);
+    return status;
+}
+
 static qs_status read_summary(const char *path, qs_catalogue *catalogue, qs_error *error) {
     QS_TRY(qs_summary_parse(path, &catalogue->summary, error));
     const double version = qs_entry_number(catalogue->summary, "format_version");
@@ -161,7 +189,8 @@ static qs_status read_summary(const char *path, qs_catalogue *catalogue, qs_erro
     read_action_and_sink(catalogue);
     QS_TRY(list_sources(catalogue, error));
     QS_TRY(list_masses(catalogue, entries, error));
-    return list_configurations(catalogue, entries, error);
+    QS_TRY(list_configurations(catalogue, entries, error));
+    return put_in_order(catalogue, error);
 }
 
 qs_status qs_catalogue_read(const char *folder, qs_catalogue *catalogue, qs_error *error) {
@@ -179,6 +208,7 @@ void qs_catalogue_free(qs_catalogue *catalogue) {
     for (int i = 0; i < catalogue->count; i++)
         free(catalogue->configurations[i].masses);
     free(catalogue->configurations);
+    qs_streams_free(&catalogue->streams);
     free(catalogue->sources);
     free(catalogue->masses);
     free(catalogue->kappas);

@@ -6,9 +6,12 @@
 #include "src/measure/source.h"
 #include "src/results/entry.h"
 #include "src/results/noise.h"
+#include "src/results/streams.h"
 
 typedef struct qs_listed_mass {
-    const char *status; /* "" if the configuration has no result */
+    int row;            /* in the result's datasets; -1 if it lacks this mass */
+    const cJSON *entry; /* among the configuration's `masses`, or NULL */
+    const char *status; /* "" if the configuration has no result, "absent" if that lacks the mass */
     bool converged;
     int unresolved_from; /* the earliest over the sources; 0 if the pion is resolved at every t */
 } qs_listed_mass;
@@ -17,6 +20,11 @@ typedef struct qs_listed_mass {
 typedef struct qs_listing {
     const cJSON *entry; /* for all other keys */
     const char *file, *status, *message, *fingerprint;
+    const char *result;    /* the HDF5 file's name as the summary gives it; "" if there is none */
+    const cJSON *settings; /* of the result, which may hold less than the catalogue lists */
+    int stream;            /* an index; autocorrelations end with the stream */
+    const char *stream_name;
+    int64_t number; /* in Monte Carlo time, from the gauge file's name; -1 if that has none */
     bool has_result;
     bool open_time; /* its gauge field has open time boundaries */
     double plaquette;
@@ -37,8 +45,10 @@ typedef struct qs_catalogue {
     qs_smearing sink; /* no steps: a point sink */
     int source_count; /* 0 if the summary describes none */
     qs_source *sources;
+    qs_streams streams;
+    int stream_count;
     int count;
-    qs_listing *configurations; /* in the order of the run */
+    qs_listing *configurations; /* by stream, and by number within each */
 } qs_catalogue;
 
 /* Call qs_catalogue_free even if this fails. */

@@ -17,14 +17,14 @@ typedef struct candidate {
     char stem[QS_NAME_BYTES];
 } candidate;
 
-static const char *last_part(const char *path) {
+const char *qs_last_part(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
 }
 
 /* False if the file lies in fewer folders, or the stem would be too long. */
 static bool make_stem(const char *file, int folders, char stem[QS_NAME_BYTES]) {
-    const char *name = last_part(file);
+    const char *name = qs_last_part(file);
     if (folders == 0)
         return snprintf(stem, QS_NAME_BYTES, "%s", name) <= LONGEST_STEM;
     char given[QS_PATH_BYTES], folder[QS_PATH_BYTES];

@@ -18,6 +18,9 @@ typedef struct qs_names {
 qs_status qs_names_init(qs_names *names, int count, char *const *files, qs_error *error);
 void qs_names_free(qs_names *names);
 
+/* What follows the last slash. */
+const char *qs_last_part(const char *path);
+
 void qs_result_name(const char *stem, char name[QS_NAME_BYTES]);
 void qs_propagator_name(const char *stem, int source_count, int source, int mass,
                         char name[QS_NAME_BYTES]);

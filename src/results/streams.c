@@ -1,0 +1,278 @@
+#include "src/results/streams.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lattice/core/comm.h"
+#include "src/results/names.h"
+
+#define DIGITS "0123456789"
+
+enum { LONGEST_NUMBER = 18, WIDEST_GAP = 4 /* in spacings, between batches of one stream */ };
+
+typedef struct member {
+    qs_stream_place place;
+    const char *name;
+    char *pattern; /* the origin with a star for the number */
+    int folder;    /* the bytes before the name */
+    int batch;
+} member;
+
+/* The members of one pattern; they are neighbours, in the order of their numbers. */
+typedef struct batch {
+    const member *first;
+    int count;
+    int leader; /* a batch of the same stream; its own index at the root */
+    bool continued;
+    int stream;
+} batch;
+
+#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
+
+/* Takes all runs of digits as equal. */
+static int by_skeleton(const void *left, const void *right) {
+    const char *a = ((const member *)left)->name, *b = ((const member *)right)->name;
+    for (;;) {
+        const size_t in_a = strspn(a, DIGITS), in_b = strspn(b, DIGITS);
+        const int next_a = in_a ? '0' : *a, next_b = in_b ? '0' : *b;
+        if (next_a != next_b || !next_a)
+            return next_a - next_b;
+        a += in_a ? in_a : 1;
+        b += in_b ? in_b : 1;
+    }
+}
+
+/* Of two names with one skeleton: the last run of digits that differs, or -1. */
+static int last_differing_run(const char *a, const char *b) {
+    int last = -1;
+    for (int run = 0; (a = strpbrk(a, DIGITS)) && (b = strpbrk(b, DIGITS)); run++) {
+        const size_t in_a = strspn(a, DIGITS), in_b = strspn(b, DIGITS);
+        if (in_a != in_b || memcmp(a, b, in_a) != 0)
+            last = run;
+        a += in_a;
+        b += in_b;
+    }
+    return last;
+}
+
+/* From that run of digits, or from the last if `wanted` is -1. False if memory is short. */
+static bool take_number(member *one, int wanted) {
+    const char *origin = one->place.origin, *start = NULL, *at = strpbrk(one->name, DIGITS);
+    for (int run = 0; at && (wanted < 0 || run <= wanted); run++) {
+        start = at;
+        at = strpbrk(at + strspn(at, DIGITS), DIGITS);
+    }
+    size_t length = start ? strspn(start, DIGITS) : strlen(one->name);
+    one->place.number = start && length <= LONGEST_NUMBER ? strtoll(start, NULL, 10) : -1;
+    start = start ? start : one->name;
+    const size_t bytes = strlen(origin) + 2;
+    one->pattern = malloc(bytes);
+    if (one->pattern)
+        snprintf(one->pattern, bytes, "%.*s*%s", (int)(start - origin), origin, start + length);
+    return one->pattern != NULL;
+}
+
+static bool take_numbers(member *all, int count) {
+    qsort(all, (size_t)count, sizeof *all, by_skeleton);
+    for (int first = 0, end = 1; first < count; first = end++) {
+        int run = -1;
+        for (; end < count && by_skeleton(&all[first], &all[end]) == 0; end++) {
+            const int differing = last_differing_run(all[first].name, all[end].name);
+            run = differing > run ? differing : run;
+        }
+        for (int i = first; i < end; i++)
+            if (!take_number(&all[i], run))
+                return false;
+    }
+    return true;
+}
+
+static int by_number(const member *a, const member *b) {
+    if (a->place.number != b->place.number)
+        return COMPARE(a->place.number, b->place.number);
+    return a->place.index - b->place.index;
+}
+
+static int compare_names(const member *a, const member *b) {
+    return strcmp(a->pattern + a->folder, b->pattern + b->folder);
+}
+
+static int by_pattern(const void *left, const void *right) {
+    const member *a = left, *b = right;
+    const int order = strcmp(a->pattern, b->pattern);
+    return order ? order : by_number(a, b);
+}
+
+static int by_stream(const void *left, const void *right) {
+    const member *a = left, *b = right;
+    return a->place.stream != b->place.stream ? a->place.stream - b->place.stream : by_number(a, b);
+}
+
+static int64_t lowest(const batch *one) {
+    return one->first->place.number;
+}
+
+static int64_t highest(const batch *one) {
+    return one->first[one->count - 1].place.number;
+}
+
+static int by_name_and_start(const void *left, const void *right) {
+    const batch *a = left, *b = right;
+    const int order = compare_names(a->first, b->first);
+    if (order || lowest(a) != lowest(b))
+        return order ? order : COMPARE(lowest(a), lowest(b));
+    return COMPARE(a->first, b->first);
+}
+
+static int root_of(batch *batches, int index) {
+    while (batches[index].leader != index)
+        index = batches[index].leader = batches[batches[index].leader].leader;
+    return index;
+}
+
+static bool share_a_number(const batch *a, const batch *b) {
+    for (int i = 0, j = 0; i < a->count && j < b->count;) {
+        const int order = COMPARE(a->first[i].place.number, b->first[j].place.number);
+        if (order == 0)
+            return true;
+        i += order < 0;
+        j += order > 0;
+    }
+    return false;
+}
+
+static bool in_folder_of(const char *path, const member *other) {
+    return qs_last_part(path) - path == other->folder &&
+           memcmp(path, other->place.origin, (size_t)other->folder) == 0;
+}
+
+static bool has_moved_to(const batch *from, const batch *to) {
+    for (int i = 0; i < from->count; i++)
+        if (in_folder_of(from->first[i].place.latest, to->first))
+            return true;
+    return false;
+}
+
+/* Whether `later` starts about where `earlier` ends. */
+static bool follows(const batch *later, const batch *earlier) {
+    const int steps = later->count + earlier->count - 2;
+    const double span =
+        (double)(highest(later) - lowest(later)) + (double)(highest(earlier) - lowest(earlier));
+    const double gap = (double)(lowest(later) - highest(earlier));
+    return gap > 0 && (steps == 0 || gap * steps <= WIDEST_GAP * span);
+}
+
+/* The bytes that two patterns share at their start and at their end. */
+static size_t likeness(const char *a, const char *b) {
+    const size_t in_a = strlen(a), in_b = strlen(b);
+    size_t front = 0, back = 0;
+    while (a[front] && a[front] == b[front])
+        front++;
+    while (front + back < in_a && front + back < in_b && a[in_a - 1 - back] == b[in_b - 1 - back])
+        back++;
+    return front + back;
+}
+
+/* The batch before this one whose stream it belongs to, or -1. Only the nearest are asked, so that
+ * a folder for each configuration takes linear time. */
+static int predecessor(const batch *batches, int index) {
+    enum { NEAREST = 256 };
+    const batch *one = &batches[index];
+    int best = -1;
+    size_t most = 0;
+    for (int i = index - 1; i >= 0 && i >= index - NEAREST; i--) {
+        const batch *other = &batches[i];
+        if (compare_names(one->first, other->first) != 0)
+            break;
+        if ((has_moved_to(other, one) || has_moved_to(one, other)) && !share_a_number(one, other))
+            return i;
+        if (other->continued || lowest(other) < 0 || !follows(one, other))
+            continue;
+        const size_t alike = likeness(one->first->pattern, other->first->pattern);
+        if (alike >= most)
+            best = alike > most ? i : -1;
+        most = alike > most ? alike : most;
+    }
+    return best;
+}
+
+static void form_batches(member *all, int count, batch *batches) {
+    int made = 0;
+    qsort(all, (size_t)count, sizeof *all, by_pattern);
+    for (int i = 0; i < count; i++) {
+        if (i == 0 || strcmp(all[i].pattern, all[i - 1].pattern) != 0)
+            batches[made++] = (batch){.first = &all[i], .stream = -1};
+        batches[made - 1].count++;
+    }
+    qsort(batches, (size_t)made, sizeof *batches, by_name_and_start);
+    for (int i = 0; i < made; i++) {
+        const int before = predecessor(batches, i);
+        batches[i].leader = before < 0 ? i : before;
+        if (before >= 0)
+            batches[before].continued = true;
+        for (int k = 0; k < batches[i].count; k++)
+            all[batches[i].first - all + k].batch = i;
+    }
+}
+
+/* Leaves out the folders that all names share, but keeps the last of each. */
+static void shorten(qs_streams *streams) {
+    size_t cut = SIZE_MAX;
+    for (int i = 0; i < streams->count; i++) {
+        const char *name = streams->names[i], *last = qs_last_part(name);
+        size_t shared = 0;
+        for (size_t k = 0; name + k + 1 < last && name[k] == streams->names[0][k]; k++)
+            shared = name[k] == '/' ? k + 1 : shared;
+        cut = shared < cut ? shared : cut;
+    }
+    for (int i = 0; i < streams->count; i++)
+        memmove(streams->names[i], streams->names[i] + cut, strlen(streams->names[i] + cut) + 1);
+}
+
+/* Each stream is named after its first batch, and the names give the streams' order. */
+static bool name_streams(member *all, int count, batch *batches, qs_streams *streams) {
+    for (int i = 0; i < count; i++) {
+        batch *own = &batches[all[i].batch];
+        if (own->leader != all[i].batch || own->stream >= 0)
+            continue;
+        own->stream = streams->count;
+        if (!(streams->names[streams->count++] = strdup(all[i].pattern)))
+            return false;
+    }
+    shorten(streams);
+    for (int i = 0; i < count; i++)
+        all[i].place.stream = batches[root_of(batches, all[i].batch)].stream;
+    return true;
+}
+
+qs_status qs_streams_find(qs_stream_place *places, int count, qs_streams *streams,
+                          qs_error *error) {
+    member *all = calloc((size_t)count + 1, sizeof *all);
+    batch *batches = calloc((size_t)count + 1, sizeof *batches);
+    *streams = (qs_streams){.names = calloc((size_t)count + 1, sizeof(char *))};
+    for (int i = 0; all && i < count; i++) {
+        const char *name = qs_last_part(places[i].origin);
+        all[i] = (member){places[i], name, .folder = (int)(name - places[i].origin)};
+    }
+    bool allocated = all && batches && streams->names && take_numbers(all, count);
+    if (allocated) {
+        form_batches(all, count, batches);
+        allocated = name_streams(all, count, batches, streams);
+        qsort(all, (size_t)count, sizeof *all, by_stream);
+    }
+    for (int i = 0; all && i < count; i++) {
+        places[i] = all[i].place;
+        free(all[i].pattern);
+    }
+    free(batches);
+    free(all);
+    return qs_comm_allocated(NULL, allocated, "the streams", error);
+}
+
+void qs_streams_free(qs_streams *streams) {
+    for (int i = 0; i < streams->count; i++)
+        free(streams->names[i]);
+    free(streams->names);
+    *streams = (qs_streams){0};
+}
