@@ -10,8 +10,8 @@
 
 #include "lattice/core/escape.h"
 #include "lattice/core/status.h"
+#include "src/results/growth.h"
 #include "src/results/h5.h"
-#include "src/results/identity.h"
 #include "src/results/scidac_files.h"
 #include "src/results/summary.h"
 
@@ -28,35 +28,57 @@ static qs_earlier_kind biased(qs_earlier *earlier) {
 }
 
 /* Whether the SciDAC files are all there, and as long as they were written. */
-static bool has_its_propagators(const qs_output *output, int index, const cJSON *entry) {
+static bool has_its_propagators(const qs_output *output, int index, const qs_earlier *earlier) {
+    const int sources = cJSON_GetArraySize(qs_axis_list(earlier->settings, QS_SOURCE_AXIS));
+    const int masses = cJSON_GetArraySize(qs_axis_list(earlier->settings, QS_MASS_AXIS));
     return output->settings->output.propagators != QS_PROPAGATORS_SCIDAC ||
-           (double)qs_scidac_files_bytes(output, index) ==
-               qs_entry_number(entry, "propagator_bytes");
+           (double)qs_scidac_files_bytes(output, index, sources, masses) ==
+               qs_entry_number(earlier->entry, "propagator_bytes");
 }
 
-static qs_earlier_kind judge(const qs_output *output, int index, bool force, const cJSON *identity,
-                             qs_earlier *earlier) {
-    char key[QS_KEY_BYTES], name[QS_NAME_BYTES];
-    cJSON *entry = earlier->entry;
-    if (!identity || !entry)
-        return QS_EARLIER_DAMAGED;
-    if (qs_identity_differs(output->identity, identity, key))
-        return conflict(earlier, "was made with other settings: it differs in ", key);
-    if (!has_its_propagators(output, index, entry))
-        return QS_EARLIER_DAMAGED;
-    /* The same solver would fail again, and use up the time of every restarted job. */
-    const bool converged = qs_entry_has_status(entry, "converged");
-    const bool same_solver = qs_identity_same_solver(output->identity, identity);
-    if (force ? !(converged && same_solver) : !(converged || same_solver))
-        return QS_EARLIER_REDO;
-    if (qs_noise_judge(identity, entry) == QS_NOISE_BIASED)
+static qs_earlier_kind judge_plan(const qs_growth *growth, bool force, qs_earlier *earlier) {
+    if (qs_noise_judge(earlier->settings, earlier->entry) == QS_NOISE_BIASED)
         return biased(earlier);
+    const bool same_solver = qs_identity_same_solver(growth->match.asked, earlier->settings);
+    if (force && !same_solver)
+        return QS_EARLIER_REDO;
+    bool failed = false;
+    for (int mass = 0; mass < growth->match.axes[QS_MASS_AXIS].asked; mass++)
+        failed |= growth->retried[mass];
+    /* The same solver would fail again, and use up the time of every restarted job. */
+    if (growth->match.relation == QS_HOLDS_ALL && !(failed && (force || !same_solver)))
+        return QS_EARLIER_REUSABLE;
+    qs_growth_describe(growth, earlier->missing, sizeof earlier->missing);
+    return QS_EARLIER_GROWS;
+}
+
+qs_earlier_kind qs_earlier_judge(const cJSON *run, bool force, qs_earlier *earlier) {
+    if (!earlier->settings || !earlier->entry)
+        return QS_EARLIER_DAMAGED;
+    qs_growth growth;
+    earlier->unites = qs_growth_plan(&growth, run, earlier->settings, earlier->entry);
+    const qs_earlier_kind kind =
+        earlier->unites
+            ? judge_plan(&growth, force, earlier)
+            : conflict(earlier, "was made with other settings: it differs in ", growth.match.key);
+    qs_growth_free(&growth);
+    return kind;
+}
+
+static qs_earlier_kind judge(const qs_output *output, int index, bool force, qs_earlier *earlier) {
+    const qs_earlier_kind kind = qs_earlier_judge(output->identity, force, earlier);
+    if (kind == QS_EARLIER_DAMAGED || kind == QS_EARLIER_CONFLICT)
+        return kind;
+    if (!has_its_propagators(output, index, earlier))
+        return QS_EARLIER_DAMAGED;
+    char name[QS_NAME_BYTES];
+    cJSON *entry = earlier->entry;
     qs_result_name(output->names.stems[index], name);
     return qs_entry_set(entry, "file", cJSON_CreateString(output->settings->gauge.files[index])) &&
                    qs_entry_set(entry, "result", cJSON_CreateString(name)) &&
                    qs_entry_set(entry, "resumed", cJSON_CreateTrue())
-               ? QS_EARLIER_REUSABLE
-               : QS_EARLIER_REDO;
+               ? kind
+               : conflict(earlier, "cannot be read: ", strerror(ENOMEM));
 }
 
 static qs_earlier_kind examine(const qs_output *output, int index, bool force,
@@ -70,14 +92,17 @@ static qs_earlier_kind examine(const qs_output *output, int index, bool force,
     if (file < 0)
         return QS_EARLIER_DAMAGED;
     const bool known = qs_h5_read_integer_attribute(file, "format_version") == QS_RESULTS_VERSION;
-    cJSON *identity = known ? qs_h5_read_json(file, "settings") : NULL;
+    earlier->settings = known ? qs_h5_read_json(file, "settings") : NULL;
     earlier->entry = known ? qs_h5_read_json(file, "record") : NULL;
     H5Fclose(file);
-    const qs_earlier_kind kind =
-        known ? judge(output, index, force, identity, earlier)
-              : conflict(earlier, "is not a result that this version can resume", "");
-    cJSON_Delete(identity);
-    return kind;
+    return known ? judge(output, index, force, earlier)
+                 : conflict(earlier, "is not a result that this version can resume", "");
+}
+
+void qs_earlier_free(qs_earlier *earlier) {
+    cJSON_Delete(earlier->entry);
+    cJSON_Delete(earlier->settings);
+    earlier->entry = earlier->settings = NULL;
 }
 
 void qs_earlier_read(const qs_output *output, int index, bool force, qs_earlier *earlier) {
@@ -96,7 +121,8 @@ static bool is_path(const char *recorded, const char *path) {
 
 /* Only the field tells whether a result of release 0.1.0 had the noise that it should. */
 static void compare_noise(qs_earlier *earlier, qs_noise_kind noise) {
-    if (earlier->kind != QS_EARLIER_REUSABLE || cJSON_HasObjectItem(earlier->entry, "noise"))
+    if ((earlier->kind != QS_EARLIER_REUSABLE && earlier->kind != QS_EARLIER_GROWS) ||
+        qs_noise_judge(earlier->settings, earlier->entry) != QS_NOISE_UNCHECKED)
         return;
     if (noise == QS_OWN_NOISE)
         earlier->kind = biased(earlier);
@@ -115,10 +141,11 @@ void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record) {
                               qs_time_boundary_name(record->gauge.time_boundary));
         return;
     }
+    earlier->unites = false;
     const char *made_from = qs_entry_text(entry, "gauge_path");
     if (!is_path(made_from, record->real_path))
         earlier->kind = conflict(earlier, "was made from another gauge field, ", made_from);
-    else if (earlier->kind == QS_EARLIER_REUSABLE)
+    else if (earlier->kind == QS_EARLIER_REUSABLE || earlier->kind == QS_EARLIER_GROWS)
         earlier->kind = QS_EARLIER_REDO;
 }
 
@@ -134,7 +161,8 @@ qs_status qs_earlier_check_summary(const qs_output *output, qs_error *error) {
     const cJSON *entry = cJSON_GetArrayItem(cJSON_GetObjectItem(summary, "configurations"), 0);
     char key[QS_KEY_BYTES];
     qs_status status = QS_OK;
-    if (!qs_identity_differs(output->identity, cJSON_GetObjectItem(summary, "settings"), key))
+    if (qs_identity_compare(output->identity, cJSON_GetObjectItem(summary, "settings"), key) !=
+        QS_CONFLICTS)
         entry = NULL;
     for (; entry && status == QS_OK; entry = entry->next) {
         qs_earlier earlier;

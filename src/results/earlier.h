@@ -8,7 +8,8 @@
 typedef enum qs_earlier_kind {
     QS_EARLIER_NONE,
     QS_EARLIER_REUSABLE, /* if the gauge data are the same */
-    QS_EARLIER_REDO,     /* of the same settings, but to be made again */
+    QS_EARLIER_GROWS,    /* likewise its numbers stay, but it lacks something or a mass failed */
+    QS_EARLIER_REDO,     /* all that it holds is to be made again */
     QS_EARLIER_DAMAGED,
     QS_EARLIER_CONFLICT /* only --force may replace it */
 } qs_earlier_kind;
@@ -16,14 +17,21 @@ typedef enum qs_earlier_kind {
 typedef struct qs_earlier {
     qs_earlier_kind kind;
     bool other_data; /* set by qs_earlier_compare_field */
+    bool unites;     /* its settings can be united with the run's, so nothing of them is dropped */
     char path[QS_PATH_BYTES];
-    char reason[200];    /* of a conflict; it follows the path in a sentence */
-    struct cJSON *entry; /* its record, or NULL; the caller deletes it */
+    char reason[200];               /* of a conflict; it follows the path in a sentence */
+    char missing[300];              /* if it grows: what it lacks, and the solves that this takes */
+    struct cJSON *entry, *settings; /* its /record and /settings, or NULL */
 } qs_earlier;
 
-/* A reusable result's entry comes ready for this run's summary. With `force`, only a converged
- * result of the same solver is reusable. */
+/* A whole result's entry comes ready for this run's summary. With `force`, only a result of the
+ * same solver keeps its numbers. End with qs_earlier_free. */
 void qs_earlier_read(const qs_output *output, int index, bool force, qs_earlier *earlier);
+void qs_earlier_free(qs_earlier *earlier);
+
+/* As far as its `entry` and `settings` tell, for the run with those recorded settings. Opens no
+ * file, and fills in `unites`, `reason` and `missing`. */
+qs_earlier_kind qs_earlier_judge(const struct cJSON *run, bool force, qs_earlier *earlier);
 
 /* Once the gauge field is loaded: a result of other data is to be made again if its gauge file has
  * changed, and is a conflict if it is another file's. So is a result with biased noise. */

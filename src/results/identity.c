@@ -41,52 +41,49 @@ qs_status qs_identity_create(const qs_settings *settings, cJSON **identity, qs_e
 }
 
 /* A key that is not known here counts, so that a new one errs on the safe side. */
-static bool shapes_results(const char *key) {
-    static const char *const neutral[] = {"gauge.lattice",
-                                          "gauge.ignore_mismatch",
-                                          "gauge.fix_max_iterations",
-                                          "action.masses", /* the kappas say the same */
-                                          "source.file",   /* its checksum counts */
-                                          "source.ignore_mismatch",
-                                          "output.directory"};
-    for (size_t i = 0; i < sizeof neutral / sizeof *neutral; i++)
-        if (strcmp(key, neutral[i]) == 0)
+static bool must_agree(const char *key) {
+    static const char *const others[] = {
+        "gauge.lattice", "gauge.ignore_mismatch", "gauge.fix_max_iterations", "output.directory",
+        "source.ignore_mismatch", "source.file", /* its checksum counts */
+        /* These grow. */
+        "action.kappas", "action.masses", "action.twisted_masses", "measure.unequal_masses",
+        "measure.sinks", "measure.three_point"};
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
+        if (strcmp(key, others[i]) == 0)
             return false;
     if (strstr(key, "solver.") == key)
         return strcmp(key, "solver.tolerance") == 0;
     return strstr(key, "parallel.") != key;
 }
 
-/* Numbers pass through decimal text, and a kappa may have been given as a mass. */
-static bool same_value(const cJSON *a, const cJSON *b) {
+bool qs_identity_same_value(const cJSON *a, const cJSON *b) {
     if (cJSON_IsNumber(a) && cJSON_IsNumber(b)) {
         const double gap = a->valuedouble - b->valuedouble, margin = 1e-15 * a->valuedouble;
         return gap * gap <= margin * margin;
     }
-    if (!cJSON_IsArray(a) || !cJSON_IsArray(b))
-        return cJSON_Compare(a, b, true);
-    for (a = a->child, b = b->child; a && b; a = a->next, b = b->next)
-        if (!same_value(a, b))
-            return false;
-    return !a && !b;
+    return cJSON_Compare(a, b, true);
 }
 
-static bool section_differs(const char *section, const cJSON *ours, const cJSON *theirs,
-                            char key[QS_KEY_BYTES]) {
-    for (const cJSON *item = ours->child; item; item = item->next) {
+static bool lacks_a_value(const char *section, const cJSON *ours, const cJSON *theirs,
+                          char key[QS_KEY_BYTES]) {
+    for (const cJSON *item = cJSON_IsObject(ours) ? ours->child : NULL; item; item = item->next) {
+        if (qs_identity_same_value(item, cJSON_GetObjectItem(theirs, item->string)))
+            continue;
         snprintf(key, QS_KEY_BYTES, "%s.%s", section, item->string);
-        if (shapes_results(key) && !same_value(item, cJSON_GetObjectItem(theirs, item->string)))
+        if (must_agree(key))
             return true;
     }
     return false;
 }
 
-static bool list_differs(const cJSON *ours, const cJSON *theirs, char key[QS_KEY_BYTES]) {
-    snprintf(key, QS_KEY_BYTES, "%s", ours->string);
-    if (!theirs || cJSON_GetArraySize(ours) != cJSON_GetArraySize(theirs))
-        return true;
-    for (const cJSON *a = ours->child, *b = theirs->child; a && b; a = a->next, b = b->next)
-        if (section_differs(ours->string, a, b, key))
+bool qs_identity_sources_differ(const cJSON *ours, const cJSON *theirs, char key[QS_KEY_BYTES]) {
+    return lacks_a_value("source", ours, theirs, key) || lacks_a_value("source", theirs, ours, key);
+}
+
+bool qs_identity_fixed_keys_differ(const cJSON *ours, const cJSON *theirs, char key[QS_KEY_BYTES]) {
+    for (const cJSON *section = ours->child; section; section = section->next)
+        if (lacks_a_value(section->string, section, cJSON_GetObjectItem(theirs, section->string),
+                          key))
             return true;
     return false;
 }
@@ -100,8 +97,7 @@ static void imply(cJSON *section, const char *key, cJSON *value) {
         cJSON_Delete(value);
 }
 
-/* A copy with the keys that release 0.1.0 lacked, at the values that it computed with. */
-static cJSON *completed(const cJSON *identity) {
+cJSON *qs_identity_completed(const cJSON *identity) {
     static const double zeros[QS_MAX_SHIFTS];
     static const char *const implied[][3] = {{"action", "links", PLAIN_LINKS},
                                              {"action", "clover_links", "\"smeared\""},
@@ -125,25 +121,6 @@ static cJSON *completed(const cJSON *identity) {
             imply(source, "links", cJSON_Parse(PLAIN_LINKS));
     }
     return copy;
-}
-
-static bool any_section_differs(const cJSON *ours, const cJSON *theirs, char key[QS_KEY_BYTES]) {
-    for (const cJSON *section = ours->child; section; section = section->next) {
-        const cJSON *other = cJSON_GetObjectItem(theirs, section->string);
-        if (cJSON_IsArray(section) ? list_differs(section, other, key)
-                                   : section_differs(section->string, section, other, key))
-            return true;
-    }
-    return false;
-}
-
-bool qs_identity_differs(const cJSON *ours, const cJSON *theirs, char key[QS_KEY_BYTES]) {
-    cJSON *first = completed(ours), *second = completed(theirs);
-    snprintf(key, QS_KEY_BYTES, "settings");
-    const bool differs = !first || any_section_differs(first, second, key);
-    cJSON_Delete(first);
-    cJSON_Delete(second);
-    return differs;
 }
 
 bool qs_identity_same_solver(const cJSON *ours, const cJSON *theirs) {

@@ -1,4 +1,4 @@
-/* The settings as results record them, and whether two such records mean the same results. */
+/* The settings as results record them, and which of their keys shape the results. */
 #ifndef QS_RESULTS_IDENTITY_H
 #define QS_RESULTS_IDENTITY_H
 
@@ -9,10 +9,20 @@ enum { QS_KEY_BYTES = 80 };
 /* qs_settings_json, with the checksum of each source file. */
 qs_status qs_identity_create(const qs_settings *settings, struct cJSON **identity, qs_error *error);
 
-/* Whether a setting that shapes the results differs; `key` then names the first, such as
- * "action.csw". The solver's method and sizes, the ranks and the paths do not count. */
-bool qs_identity_differs(const struct cJSON *ours, const struct cJSON *theirs,
-                         char key[QS_KEY_BYTES]);
+/* A copy with the keys that release 0.1.0 lacked, at the values that it computed with. */
+struct cJSON *qs_identity_completed(const struct cJSON *identity);
+
+/* Numbers pass through decimal text, and a kappa may have been given as a mass. */
+bool qs_identity_same_value(const struct cJSON *a, const struct cJSON *b);
+
+/* Of completed settings: whether a key differs that shapes the results and cannot grow. `key` then
+ * names the first, such as "action.csw". The solver's method and sizes, the ranks and the paths do
+ * not count. */
+bool qs_identity_fixed_keys_differ(const struct cJSON *ours, const struct cJSON *theirs,
+                                   char key[QS_KEY_BYTES]);
+/* The same for two items of their lists of sources. */
+bool qs_identity_sources_differ(const struct cJSON *ours, const struct cJSON *theirs,
+                                char key[QS_KEY_BYTES]);
 
 bool qs_identity_same_solver(const struct cJSON *ours, const struct cJSON *theirs);
 

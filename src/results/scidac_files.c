@@ -49,12 +49,14 @@ qs_status qs_scidac_files_put(const qs_output *output, qs_record *record,
     return QS_OK;
 }
 
-int64_t qs_scidac_files_bytes(const qs_output *output, int configuration) {
-    char path[QS_PATH_BYTES];
+int64_t qs_scidac_files_bytes(const qs_output *output, int configuration, int sources, int masses) {
+    char name[QS_NAME_BYTES], path[QS_PATH_BYTES];
     int64_t bytes = 0;
-    for (int source = 0; source < output->settings->source_count; source++)
-        for (int mass = 0; mass < output->settings->quark_count; mass++)
-            bytes += size_or_zero(path_of(output, configuration, source, mass, path));
+    for (int source = 0; source < sources; source++)
+        for (int mass = 0; mass < masses; mass++) {
+            qs_propagator_name(output->names.stems[configuration], sources, source, mass, name);
+            bytes += size_or_zero(qs_path_in(output->folder, name, path));
+        }
     return bytes;
 }
 

@@ -54,6 +54,8 @@ static qs_status reuse_or_clear_earlier(configuration *now, qs_error *error) {
     qs_earlier_compare_field(earlier, now->record);
     if (earlier->kind == QS_EARLIER_CONFLICT && !worker->force)
         return qs_earlier_refuse(earlier, error);
+    if (earlier->kind == QS_EARLIER_GROWS && qs_entry_has_status(earlier->entry, "converged"))
+        return QS_FAIL(error, QS_BAD_INPUT, "%s lacks %s", earlier->path, earlier->missing);
     if (earlier->kind == QS_EARLIER_DAMAGED)
         qs_tracker_warn(&now->worker->tracker, now->record,
                         "its earlier result is damaged or not whole, and is made again");
@@ -160,11 +162,12 @@ qs_status qs_configuration_work(qs_worker *worker, int index, cJSON **entry) {
     qs_smeared_links_free(&now.source_links);
     qs_smeared_links_free(&now.sink_links);
     qs_gauge_destroy(now.gauge);
-    *entry = now.earlier.entry;
-    if (!now.resumed) {
-        cJSON_Delete(now.earlier.entry);
-        *entry = qs_comm_rank(worker->group) == 0 ? qs_record_json(now.record, now.settings) : NULL;
-    }
+    if (qs_comm_rank(worker->group) != 0)
+        *entry = NULL;
+    else
+        *entry = now.resumed ? cJSON_Duplicate(now.earlier.entry, true)
+                             : qs_record_json(now.record, now.settings);
+    qs_earlier_free(&now.earlier);
     qs_record_free(now.record);
     return status;
 }

@@ -116,7 +116,7 @@ static qs_status look_at_results(qs_survey *survey, const qs_output *output, boo
             status = qs_summary_set(summary, i, earlier.entry, error);
         if (earlier.kind == QS_EARLIER_CONFLICT && !force)
             status = qs_earlier_refuse(&earlier, error);
-        cJSON_Delete(earlier.entry);
+        qs_earlier_free(&earlier);
     }
     return status != QS_OK || force ? status : qs_earlier_check_summary(output, error);
 }

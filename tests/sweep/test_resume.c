@@ -35,9 +35,7 @@ END_TEST
 
 static const struct {
     const char *setting, *key;
-} changes[] = {{"action.masses=[0.5, 0.2, 1.0000001]", "action.kappas"},
-               {"action.masses=[0.2, 0.5, 1]", "action.kappas"},
-               {"action.csw=1", "action.csw"},
+} changes[] = {{"action.csw=1", "action.csw"},
                {"action.twist=[0, 0.1, 0, 0]", "action.twist"},
                {"source.position=[0, 0, 0, 1]", "source.position"},
                {"source.type=z2", "source.type"},
