@@ -74,6 +74,14 @@ void qs_comm_begin_transfers(const qs_comm *comm, const qs_transfer *transfers, 
 void qs_comm_progress(const qs_comm *comm);
 void qs_comm_end_transfers(const qs_comm *comm);
 
+/* An existing file that several ranks write at once, through MPI-IO. Opening and closing are
+ * collective. Opening gives NULL on all ranks if there is only one, or if MPI cannot do it. */
+typedef struct qs_comm_file qs_comm_file;
+qs_comm_file *qs_comm_file_open(const qs_comm *comm, const char *path);
+/* These two return 0 or this rank's errno. Closing flushes to the disk. */
+int qs_comm_file_write(qs_comm_file *file, const void *data, size_t bytes, int64_t offset);
+int qs_comm_file_close(qs_comm_file *file);
+
 /* What this rank has sent so far, on all communicators of the same origin. */
 typedef struct qs_traffic {
     int64_t bytes, messages, reductions;

@@ -1,6 +1,7 @@
 /* comm.h over MPI. */
 #include "lattice/core/comm.h"
 
+#include <errno.h>
 #include <math.h>
 #include <mpi.h>
 #include <stdatomic.h>
@@ -137,8 +138,12 @@ qs_status qs_comm_start(qs_comm **world, qs_error *error) {
     MPI_Initialized(&started);
     if (!started && !qs_memory_can_map(START_BYTES))
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory to start MPI; see ulimit -v and -d");
-    if (!started)
+    if (!started) {
+        /* Of Open MPI's two MPI-IOs, prefer ROMIO. The other makes files and semaphores of its own
+         * at each opening, which can fail and which a killed run leaves behind. */
+        setenv("OMPI_MCA_io_ompio_priority", "1", 0);
         MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    }
     MPI_Comm everyone = MPI_COMM_WORLD;
     MPI_Comm_size(everyone, &size);
     if (size > 1 || (launcher.size <= 1 && launcher.rank == 0))
@@ -293,6 +298,54 @@ void qs_comm_end_transfers(const qs_comm *comm) {
         return;
     MPI_Waitall(comm->own->request_count, comm->own->requests, comm->own->statuses);
     comm->own->request_count = 0;
+}
+
+struct qs_comm_file {
+    MPI_File mpi;
+};
+
+qs_comm_file *qs_comm_file_open(const qs_comm *comm, const char *path) {
+    /* MPI takes what stands before a colon for the name of a file system. */
+    if (qs_comm_size(comm) == 1 || strchr(path, ':'))
+        return NULL;
+    qs_comm_file *file = malloc(sizeof *file);
+    if (!qs_comm_any(comm, !file) && file) {
+        const int code = MPI_File_open(comm->mpi, path, MPI_MODE_WRONLY, MPI_INFO_NULL, &file->mpi);
+        if (!qs_comm_any(comm, code != MPI_SUCCESS))
+            return file;
+    }
+    free(file);
+    return NULL;
+}
+
+/* MPI's own codes seldom tell more than that a call failed. */
+static int system_cause(void) {
+    return errno ? errno : EIO;
+}
+
+/* Not collective: such a write's count tells nothing of the ranks that wrote on its behalf. */
+int qs_comm_file_write(qs_comm_file *file, const void *data, size_t bytes, int64_t offset) {
+    for (size_t done = 0; done < bytes;) {
+        MPI_Status status;
+        int written = 0;
+        errno = 0;
+        if (MPI_File_write_at(file->mpi, offset + (int64_t)done, (const char *)data + done,
+                              piece(bytes - done), MPI_BYTE, &status) == MPI_SUCCESS)
+            MPI_Get_count(&status, MPI_BYTE, &written);
+        if (written <= 0)
+            return system_cause();
+        done += (size_t)written;
+    }
+    return 0;
+}
+
+int qs_comm_file_close(qs_comm_file *file) {
+    errno = 0;
+    int cause = MPI_File_sync(file->mpi) == MPI_SUCCESS ? 0 : system_cause();
+    if (MPI_File_close(&file->mpi) != MPI_SUCCESS && !cause)
+        cause = system_cause();
+    free(file);
+    return cause;
 }
 
 qs_traffic qs_comm_traffic(const qs_comm *comm) {

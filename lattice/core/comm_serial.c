@@ -1,6 +1,7 @@
 /* comm.h for a build without MPI: the only communicator is NULL. */
 #include "lattice/core/comm.h"
 
+#include <errno.h>
 #include <string.h>
 
 #include "lattice/core/launcher.h"
@@ -75,6 +76,16 @@ void qs_comm_begin_transfers(const qs_comm *comm UNUSED, const qs_transfer *tran
                              int count UNUSED) {}
 void qs_comm_progress(const qs_comm *comm UNUSED) {}
 void qs_comm_end_transfers(const qs_comm *comm UNUSED) {}
+qs_comm_file *qs_comm_file_open(const qs_comm *comm UNUSED, const char *path UNUSED) {
+    return NULL;
+}
+int qs_comm_file_write(qs_comm_file *file UNUSED, const void *data UNUSED, size_t bytes UNUSED,
+                       int64_t offset UNUSED) {
+    return EBADF;
+}
+int qs_comm_file_close(qs_comm_file *file UNUSED) {
+    return EBADF;
+}
 qs_traffic qs_comm_traffic(const qs_comm *comm UNUSED) {
     return (qs_traffic){0};
 }

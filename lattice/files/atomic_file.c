@@ -14,7 +14,7 @@
 
 enum { ATTEMPTS = 100, LARGEST_WRITE = 1 << 30 };
 
-static qs_status cannot_write(const char *path, int cause, qs_error *error) {
+qs_status qs_cannot_write(const char *path, int cause, qs_error *error) {
     return QS_FAIL(error, QS_IO_ERROR, "%s: cannot write: %s", path, strerror(cause));
 }
 
@@ -52,7 +52,7 @@ qs_status qs_atomic_open(qs_atomic_file *file, const char *path, qs_error *error
         return QS_FAIL(error, QS_IO_ERROR, "%s: cannot write: it is not a regular file", path);
     snprintf(file->path, sizeof file->path, "%s", path);
     const int cause = create_temporary(file, path);
-    return cause ? cannot_write(path, cause, error) : QS_OK;
+    return cause ? qs_cannot_write(path, cause, error) : QS_OK;
 }
 
 qs_status qs_atomic_write(const qs_atomic_file *file, const void *data, size_t bytes,
@@ -64,7 +64,7 @@ qs_status qs_atomic_write(const qs_atomic_file *file, const void *data, size_t b
         if (written > 0)
             done += (size_t)written;
         else if (written == 0 || errno != EINTR)
-            return cannot_write(file->path, written ? errno : ENOSPC, error);
+            return qs_cannot_write(file->path, written ? errno : ENOSPC, error);
     }
     return QS_OK;
 }
@@ -105,7 +105,7 @@ qs_status qs_atomic_commit(qs_atomic_file *file, qs_error *error) {
     else
         flush_folder(file->path);
     file->temporary[0] = '\0';
-    return cause ? cannot_write(file->path, cause, error) : QS_OK;
+    return cause ? qs_cannot_write(file->path, cause, error) : QS_OK;
 }
 
 void qs_atomic_discard(qs_atomic_file *file) {

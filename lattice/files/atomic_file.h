@@ -26,6 +26,9 @@ qs_status qs_atomic_commit(qs_atomic_file *file, qs_error *error);
 /* Does nothing to a closed file. */
 void qs_atomic_discard(qs_atomic_file *file);
 
+/* The error of a write that failed with this errno. */
+qs_status qs_cannot_write(const char *path, int cause, qs_error *error);
+
 /* Open, write and commit. */
 qs_status qs_atomic_save(const char *path, const void *data, size_t bytes, qs_error *error);
 

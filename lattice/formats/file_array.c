@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
-#include "lattice/files/atomic_file.h"
+#include "lattice/files/shared_file.h"
 
 enum { PIECE_BYTES = 2 << 20 };
 
@@ -59,31 +59,43 @@ static int64_t run_length(const qs_file_array *array, const piece *p, int64_t i)
     return smaller(run - (p->first + i) % run, p->count - i);
 }
 
-static qs_sums convert_piece(const qs_file_array *array, const piece *p) {
+/* Joins the piece's terms to `sums`, unless that is NULL. */
+static void convert_piece(const qs_file_array *array, const piece *p, qs_sums *sums) {
     uint32_t total = 0, mod29 = 0, mod31 = 0;
 #pragma omp parallel for reduction(+ : total) reduction(^ : mod29, mod31)
     for (int64_t i = 0; i < p->count; i++) {
         unsigned char *record = p->data + (size_t)i * array->bytes;
         array->convert(array->user, p->first + i, record);
+        if (!sums)
+            continue;
         const qs_sums term = qs_sums_of_record(array->sum_kind, array->big_endian, record,
                                                array->bytes, index_in_file(array, p, i));
         total += term.total;
         mod29 ^= term.mod29;
         mod31 ^= term.mod31;
     }
-    return (qs_sums){total, mod29, mod31};
+    if (sums)
+        *sums = qs_sums_join(*sums, (qs_sums){total, mod29, mod31});
 }
 
-/* Reads the piece from `input`, or writes it to `output` if there is no input. */
-static qs_status move_piece(const qs_file_array *array, const piece *p, const qs_input *input,
-                            const qs_atomic_file *output, int64_t offset, qs_error *error) {
+/* Where the records start, in the one of the three files that is not NULL. */
+typedef struct place {
+    const qs_input *input;
+    const qs_atomic_file *own;
+    const qs_shared_file *shared;
+    int64_t offset;
+} place;
+
+static qs_status move_piece(const qs_file_array *array, const piece *p, const place *file,
+                            qs_error *error) {
     for (int64_t i = 0, run; i < p->count; i += run) {
         run = run_length(array, p, i);
         unsigned char *data = p->data + (size_t)i * array->bytes;
         const size_t bytes = (size_t)run * array->bytes;
-        const int64_t at = offset + index_in_file(array, p, i) * (int64_t)array->bytes;
-        QS_TRY(input ? qs_input_read(input, data, bytes, at, error)
-                     : qs_atomic_write(output, data, bytes, at, error));
+        const int64_t at = file->offset + index_in_file(array, p, i) * (int64_t)array->bytes;
+        QS_TRY(file->input    ? qs_input_read(file->input, data, bytes, at, error)
+               : file->shared ? qs_shared_write(file->shared, data, bytes, at, error)
+                              : qs_atomic_write(file->own, data, bytes, at, error));
     }
     return QS_OK;
 }
@@ -94,9 +106,9 @@ qs_status qs_file_array_read(const qs_file_array *array, const qs_input *input, 
     qs_status status = qs_comm_allocated(array->comm, p.data, "a file buffer", error);
     *sums = (qs_sums){0};
     while (status == QS_OK && advance(array, &p)) {
-        status = move_piece(array, &p, input, NULL, offset, error);
+        status = move_piece(array, &p, &(place){.input = input, .offset = offset}, error);
         if (status == QS_OK)
-            *sums = qs_sums_join(*sums, convert_piece(array, &p));
+            convert_piece(array, &p, sums);
     }
     free(p.data);
     *sums = qs_sums_over_ranks(array->comm, *sums);
@@ -104,43 +116,63 @@ qs_status qs_file_array_read(const qs_file_array *array, const qs_input *input, 
 }
 
 /* Rank 0 writes its own piece and then everyone else's. It takes them all even after a failure. */
-static qs_status collect_pieces(const qs_file_array *array, piece p, const qs_atomic_file *file,
-                                int64_t offset, qs_error *error) {
+static qs_status collect_pieces(const qs_file_array *array, piece p, const place *file,
+                                qs_error *error) {
     const size_t bytes = (size_t)p.count * array->bytes;
     if (qs_comm_rank(array->comm) != 0) {
         qs_comm_send(array->comm, p.origin, sizeof p.origin, 0);
         qs_comm_send(array->comm, p.data, bytes, 0);
         return QS_OK;
     }
-    qs_status status = move_piece(array, &p, NULL, file, offset, error);
+    qs_status status = move_piece(array, &p, file, error);
     for (int rank = 1; rank < qs_comm_size(array->comm); rank++) {
         qs_comm_receive(array->comm, p.origin, sizeof p.origin, rank);
         qs_comm_receive(array->comm, p.data, bytes, rank);
         if (status == QS_OK)
-            status = move_piece(array, &p, NULL, file, offset, error);
+            status = move_piece(array, &p, file, error);
     }
     return status;
 }
 
-static qs_status write_body(const qs_file_array *array, const qs_atomic_file *file, int64_t offset,
-                            qs_sums *sums, qs_error *error) {
+qs_status qs_file_array_write_into(const qs_file_array *array, const qs_atomic_file *file,
+                                   int64_t offset, qs_sums *sums, qs_error *error) {
     piece p = before_first_piece(array);
     qs_status status = qs_comm_allocated(array->comm, p.data, "a file buffer", error);
+    qs_shared_file shared;
+    const bool parallel =
+        status == QS_OK && array->parallel && qs_shared_open(&shared, array->comm, file);
+    const place target = {NULL, parallel ? NULL : file, parallel ? &shared : NULL, offset};
     while (status == QS_OK && advance(array, &p)) {
-        *sums = qs_sums_join(*sums, convert_piece(array, &p));
-        status = qs_comm_agree(array->comm, collect_pieces(array, p, file, offset, error), error);
+        convert_piece(array, &p, sums);
+        status = parallel
+                     ? move_piece(array, &p, &target, error)
+                     : qs_comm_agree(array->comm, collect_pieces(array, p, &target, error), error);
     }
     free(p.data);
-    *sums = qs_sums_over_ranks(array->comm, *sums);
-    return status;
+    if (parallel) {
+        const qs_status closed = qs_shared_close(&shared, status == QS_OK ? error : NULL);
+        status = status == QS_OK ? closed : status;
+    }
+    if (sums)
+        *sums = qs_sums_over_ranks(array->comm, *sums);
+    return qs_comm_agree(array->comm, status, error);
+}
+
+static int64_t end_of_records(const qs_file_array *array, const qs_frame *frame) {
+    return (int64_t)frame->head.size + qs_box_volume(array->global) * (int64_t)array->bytes;
+}
+
+static qs_status start(const qs_file_array *array, const qs_frame *frame, qs_atomic_file *file,
+                       const char *path, qs_error *error) {
+    QS_TRY(qs_atomic_open(file, path, error));
+    return array->parallel ? qs_atomic_reserve(file, end_of_records(array, frame), error) : QS_OK;
 }
 
 static qs_status finish(const qs_file_array *array, const qs_frame *frame, qs_atomic_file *file,
                         qs_error *error) {
-    const int64_t end =
-        (int64_t)frame->head.size + qs_box_volume(array->global) * (int64_t)array->bytes;
     QS_TRY(qs_atomic_write(file, frame->head.bytes, frame->head.size, 0, error));
-    QS_TRY(qs_atomic_write(file, frame->tail.bytes, frame->tail.size, end, error));
+    QS_TRY(qs_atomic_write(file, frame->tail.bytes, frame->tail.size, end_of_records(array, frame),
+                           error));
     return qs_atomic_commit(file, error);
 }
 
@@ -148,11 +180,13 @@ qs_status qs_file_array_write(const qs_file_array *array, qs_framer framer, cons
                               const char *path, qs_error *error) {
     const bool writer = qs_comm_rank(array->comm) == 0;
     qs_atomic_file file = {0};
-    QS_TRY(qs_comm_agree(array->comm, writer ? qs_atomic_open(&file, path, error) : QS_OK, error));
     qs_sums sums = {0};
     qs_frame frame = {0};
     framer(label, sums, &frame);
-    qs_status status = write_body(array, &file, (int64_t)frame.head.size, &sums, error);
+    qs_status status = qs_comm_agree(
+        array->comm, writer ? start(array, &frame, &file, path, error) : QS_OK, error);
+    if (status == QS_OK)
+        status = qs_file_array_write_into(array, &file, (int64_t)frame.head.size, &sums, error);
     if (status == QS_OK && writer) {
         frame = (qs_frame){0};
         framer(label, sums, &frame);

@@ -1,8 +1,9 @@
-/* A propagator as a SciDAC file that Chroma reads. */
+/* A propagator as a SciDAC file that Chroma reads, or as bare numbers. Ranks write in parallel. */
 #ifndef QS_FORMATS_PROPAGATOR_FILE_H
 #define QS_FORMATS_PROPAGATOR_FILE_H
 
 #include "lattice/dirac/action.h"
+#include "lattice/files/atomic_file.h"
 
 /* What the file says about how the propagator was made. */
 typedef struct qs_propagator_label {
@@ -22,5 +23,12 @@ typedef struct qs_propagator_label {
 qs_status qs_propagator_write(const qs_geometry *geometry, const qs_spinor *columns,
                               const qs_propagator_label *label, int precision, const char *path,
                               qs_error *error);
+
+/* The same sites in the host's byte order, into a file that rank 0 has open. NULL `columns` are
+ * written as NaN. Collective. */
+qs_status qs_propagator_write_into(const qs_geometry *geometry, const qs_spinor *columns,
+                                   int precision, const qs_atomic_file *file, int64_t offset,
+                                   qs_error *error);
+size_t qs_propagator_site_bytes(int precision);
 
 #endif

@@ -56,7 +56,7 @@ test: $(RESULTS)
 	$(SUM_UP)
 
 # A short trial of another MPI.
-test-ranks: $(patsubst %,$(BUILD)/tests/mpi/test_%.on-2.result,threads split_files)
+test-ranks: $(patsubst %,$(BUILD)/tests/mpi/test_%.on-2.result,threads split_files split_propagators)
 	$(SUM_UP)
 
 # The kernels keep only the checks of their heap accesses: with all checks they run ten times slower.

@@ -75,15 +75,38 @@ static hid_t space_of(int rank, const hsize_t *shape) {
     return rank ? H5Screate_simple(rank, shape, NULL) : H5Screate(H5S_SCALAR);
 }
 
-bool qs_h5_dataset(hid_t file, const char *name, hid_t type, int rank, const hsize_t *shape,
-                   const void *data) {
+static hid_t create_dataset(hid_t file, const char *name, hid_t type, int rank,
+                            const hsize_t *shape, hid_t properties) {
     const hid_t space = space_of(rank, shape), links = H5Pcreate(H5P_LINK_CREATE);
     H5Pset_create_intermediate_group(links, 1);
-    const hid_t set = H5Dcreate2(file, name, type, space, links, H5P_DEFAULT, H5P_DEFAULT);
-    const bool written = !data || H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0;
+    const hid_t set = H5Dcreate2(file, name, type, space, links, properties, H5P_DEFAULT);
     release(links);
     release(space);
+    return set;
+}
+
+bool qs_h5_dataset(hid_t file, const char *name, hid_t type, int rank, const hsize_t *shape,
+                   const void *data) {
+    const hid_t set = create_dataset(file, name, type, rank, shape, H5P_DEFAULT);
+    const bool written = !data || H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0;
     return release(set) && written;
+}
+
+bool qs_h5_set_aside(hid_t file, const char *name, hid_t type, int rank, const hsize_t *shape) {
+    const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
+    const bool made = H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY) >= 0 &&
+                      H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER) >= 0 &&
+                      release(create_dataset(file, name, type, rank, shape, properties));
+    release(properties);
+    return made;
+}
+
+int64_t qs_h5_offset(hid_t file, const char *name, int64_t bytes) {
+    const hid_t set = H5Dopen2(file, name, H5P_DEFAULT);
+    const haddr_t offset = H5Dget_offset(set);
+    const bool fits = offset != HADDR_UNDEF && H5Dget_storage_size(set) >= (hsize_t)bytes;
+    release(set);
+    return fits ? (int64_t)offset : -1;
 }
 
 bool qs_h5_write_block(hid_t file, const char *name, hid_t type, int rank, const hsize_t *start,

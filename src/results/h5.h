@@ -21,6 +21,10 @@ hid_t qs_h5_complex(int precision);
 /* Makes the dataset and the groups above it. `data` is NULL if blocks will follow. */
 bool qs_h5_dataset(hid_t file, const char *name, hid_t type, int rank, const hsize_t *shape,
                    const void *data);
+/* Makes a dataset whose room in the file is fixed at once, and which HDF5 leaves unwritten. */
+bool qs_h5_set_aside(hid_t file, const char *name, hid_t type, int rank, const hsize_t *shape);
+/* Where its data start in the file, or -1 unless it has at least `bytes` in one piece. */
+int64_t qs_h5_offset(hid_t file, const char *name, int64_t bytes);
 bool qs_h5_write_block(hid_t file, const char *name, hid_t type, int rank, const hsize_t *start,
                        const hsize_t *count, const void *data);
 bool qs_h5_write_json(hid_t file, const char *name, const cJSON *document);

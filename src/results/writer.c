@@ -142,11 +142,8 @@ qs_status qs_writer_open(qs_writer *writer, const qs_output *output, qs_record *
     const qs_settings *settings = output->settings;
     *writer =
         (qs_writer){.output = output, .record = record, .geometry = geometry, .momenta = momenta};
-    if (has_propagators(settings)) {
-        const bool allocated =
-            qs_propagator_dataset_init(&writer->propagators, geometry, settings->output.precision);
-        QS_TRY(qs_comm_allocated(geometry->comm, allocated, "writing", error));
-    }
+    writer->propagators =
+        (qs_propagator_dataset){geometry, settings->output.precision, &writer->file};
     QS_TRY(qs_comm_agree(geometry->comm, holds_file(writer) ? start_file(writer, error) : QS_OK,
                          error));
     return agree(writer, !holds_file(writer) || write_head(writer), error);
@@ -163,7 +160,6 @@ void qs_writer_close(qs_writer *writer) {
     if (writer->correlator_type > 0)
         H5Tclose(writer->correlator_type);
     qs_atomic_discard(&writer->file);
-    qs_propagator_dataset_free(&writer->propagators);
     *writer = (qs_writer){0};
 }
 
@@ -205,9 +201,7 @@ qs_status qs_writer_put_propagator(qs_writer *writer, int source, int mass,
         return QS_OK;
     char name[QS_NAME_BYTES];
     qs_propagator_dataset_name(writer->output->settings->source_count, source, name);
-    return agree(writer,
-                 qs_propagator_dataset_put(&writer->propagators, writer->id, name, mass, columns),
-                 error);
+    return qs_propagator_dataset_put(&writer->propagators, writer->id, name, mass, columns, error);
 }
 
 static bool write_record(const qs_writer *writer) {

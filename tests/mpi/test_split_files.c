@@ -1,9 +1,7 @@
 /* Files do not depend on the ranks that write or read them. */
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "lattice/formats/propagator_file.h"
 #include "tests/support/fields.h"
 #include "tests/support/gauge_files.h"
 #include "tests/support/harness.h"
@@ -54,28 +52,6 @@ END_TEST
 START_TEST(text_files_are_the_same_on_any_grid) {
     split_along(4, 4);
     assert_same_on_any_ranks(text_file(whole, (qs_gauge_format)_i, "\n"), 1e-9);
-}
-END_TEST
-
-static char *propagator_bytes(const qs_gauge *gauge, const char *path, size_t *size) {
-    qs_spinor *columns = random_spinors(&gauge->geometry, 12, 4);
-    qs_error error;
-    ASSERT_OK(qs_propagator_write(&gauge->geometry, columns, &(qs_propagator_label){0}, 64, path,
-                                  &error));
-    free(columns);
-    return read_file(path, size);
-}
-
-/* Long enough in x that each of four ranks sends more than one piece. */
-START_TEST(a_propagator_file_is_the_same_on_any_grid) {
-    split_along(4, 64);
-    const char *folder = scratch_folder();
-    size_t one_size, many_size;
-    const char *one =
-        propagator_bytes(whole, text("%s/%d", folder, qs_comm_rank(test_world())), &one_size);
-    const char *many = propagator_bytes(split, text("%s/all", folder), &many_size);
-    ck_assert_uint_eq(one_size, many_size);
-    ck_assert_int_eq(memcmp(one, many, one_size), 0);
 }
 END_TEST
 
@@ -134,7 +110,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, binary_files_are_the_same_on_any_grid, 0, 5);
     tcase_add_loop_test(tests, text_files_are_the_same_on_any_grid, QS_FORMAT_BRIDGE,
                         QS_FORMAT_MATRIX_MARKET + 1);
-    tcase_add_test(tests, a_propagator_file_is_the_same_on_any_grid);
     tcase_add_test(tests, a_fault_on_one_rank_reaches_all);
     tcase_add_loop_test(tests, a_folded_sign_is_undone_on_the_last_ranks_only, 0, 2);
     tcase_add_loop_test(tests, boundaries_are_found_on_any_grid, 0, 2);
