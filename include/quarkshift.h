@@ -82,6 +82,9 @@ QS_API void qs_options_set_max_iterations(qs_options *options, int64_t max_itera
 QS_API void qs_options_set_monitor(qs_options *options, qs_monitor monitor, void *user);
 /* Lattice level only. */
 QS_API void qs_options_set_preconditioner(qs_options *options, qs_preconditioner preconditioner);
+/* Lattice level only: a solve goes on until |r_t| <= tolerance |x_t| on every time slice t, so that
+ * heavy quarks are right far from the source. 0 takes 1000 times the other tolerance; 1 is off. */
+QS_API void qs_options_set_slice_tolerance(qs_options *options, double tolerance);
 /* Lattice level only: the bytes that a rank may use; 0 takes what the machine has free. */
 QS_API void qs_options_set_memory(qs_options *options, int64_t bytes);
 

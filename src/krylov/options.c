@@ -22,6 +22,9 @@ qs_status qs_options_check(const qs_options *options, qs_error *error) {
     if (!(options->tolerance > 0 && options->tolerance < 1))
         return QS_FAIL(error, QS_BAD_INPUT, "the tolerance is %g; it must lie between 0 and 1",
                        options->tolerance);
+    if (!(options->slice_tolerance >= 0))
+        return QS_FAIL(error, QS_BAD_INPUT, "the slice tolerance is %g; it must not be negative",
+                       options->slice_tolerance);
     if (options->restart < 0 || options->restart > QS_MAX_RESTART)
         return QS_FAIL(error, QS_BAD_INPUT, "restart is %d; it must be from 1 to %d",
                        options->restart, QS_MAX_RESTART);
@@ -76,6 +79,10 @@ void qs_options_set_monitor(qs_options *options, qs_monitor monitor, void *user)
 
 void qs_options_set_preconditioner(qs_options *options, qs_preconditioner preconditioner) {
     options->preconditioner = preconditioner;
+}
+
+void qs_options_set_slice_tolerance(qs_options *options, double tolerance) {
+    options->slice_tolerance = tolerance;
 }
 
 void qs_options_set_memory(qs_options *options, int64_t bytes) {

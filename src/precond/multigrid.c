@@ -18,7 +18,7 @@ typedef struct multigrid {
     qs_algebra algebra;
     float *residual;
     qs_quark light; /* one that needs the coarse correction, as all lighter ones then do */
-    int lone_turns; /* applications of the smoother alone that this quark has left */
+    bool lone;      /* this quark gets the smoother alone */
 } multigrid;
 
 static qs_status cycle(multigrid *self, void *out, const void *in) {
@@ -43,7 +43,7 @@ static qs_status set_coarse_quark(multigrid *self) {
 }
 
 static qs_status take_up_coarse(multigrid *self) {
-    self->lone_turns = 0;
+    self->lone = false;
     QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_WITH_COARSE));
     return set_coarse_quark(self);
 }
@@ -54,15 +54,13 @@ double qs_multigrid_saving(double rate) {
     return outer_overhead / rate - with_coarse;
 }
 
-/* The rate may miss a lone low mode, so the smoother gets only so many turns to prove it. */
 static qs_status follow_quark(qs_precond *base) {
-    enum { LONE_TURNS = 16 };
     multigrid *self = (multigrid *)base;
     const qs_quark quark = self->host->single.quark;
     if (quark.mass <= self->light.mass &&
         fabs(quark.twisted_mass) <= fabs(self->light.twisted_mass))
         return take_up_coarse(self);
-    self->lone_turns = LONE_TURNS;
+    self->lone = true;
     QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_ALONE));
     const bool pays = qs_multigrid_saving(qs_smoother_rate(&self->host->smoother)) > 0;
     if (!qs_comm_any(self->algebra.comm, pays))
@@ -71,12 +69,14 @@ static qs_status follow_quark(qs_precond *base) {
     return take_up_coarse(self);
 }
 
+/* The rate may miss a lone low mode, so the smoother gets only so many turns to prove it. */
 static qs_status apply(qs_precond *base, void *out, const void *in) {
+    enum { LONE_TURNS = 9 };
     multigrid *self = (multigrid *)base;
-    if (self->lone_turns == 0)
+    if (!self->lone)
         return cycle(self, out, in);
     qs_smoother_add(&self->host->smoother, out, NULL, in);
-    return --self->lone_turns == 0 ? take_up_coarse(self) : QS_OK;
+    return base->turns == LONE_TURNS ? take_up_coarse(self) : QS_OK;
 }
 
 static void forget(qs_precond *base) {
@@ -160,7 +160,7 @@ qs_status qs_multigrid_create(qs_precond_host *host, qs_precond **made, qs_error
     const qs_format format = host->single.format;
     multigrid *self = calloc(1, sizeof *self);
     if (self)
-        *self = (multigrid){.base = {set_up, follow_quark, forget, apply, destroy},
+        *self = (multigrid){.base = {set_up, follow_quark, forget, apply, .destroy = destroy},
                             .host = host,
                             .algebra = qs_algebra_for(comm, format, qs_layout_sites(layout, 1)),
                             .residual = qs_allocate(layout->sites[QS_EVEN], qs_site_bytes(format))};

@@ -32,6 +32,7 @@ struct qs_precond {
     /* The columns of `in` have norm 1 or 0. */
     qs_status (*apply)(qs_precond *self, void *out, const void *in);
     void (*destroy)(qs_precond *self);
+    int64_t turns; /* applications so far in the solve in hand; the owner counts them */
 };
 
 /* One that fails may still leave a preconditioner, for the caller to destroy. Collective. */

@@ -16,6 +16,7 @@ qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_si
         .comm = comm, .algebra = qs_algebra_for(comm, format, qs_layout_sites(&dirac->layout, 2))};
     QS_TRY(qs_layout_init(&batch->layout, &geometry, error));
     QS_TRY(qs_operator_init(&batch->op, &batch->layout, format, term, &batch->hops, error));
+    QS_TRY(qs_slices_init(&batch->slices, &batch->layout, width, error));
     batch->b = qs_algebra_field(&batch->algebra);
     batch->x = qs_algebra_field(&batch->algebra);
     batch->r = qs_algebra_field(&batch->algebra);
@@ -28,11 +29,21 @@ void qs_batch_free(qs_batch *batch) {
     qs_release(batch->b);
     qs_release(batch->x);
     qs_release(batch->r);
+    qs_release(batch->slice_residuals);
+    qs_slices_free(&batch->slices);
     qs_algebra_free(&batch->algebra);
     qs_operator_free(&batch->op);
     qs_layout_free(&batch->layout);
     qs_comm_destroy(batch->comm);
     *batch = (qs_batch){0};
+}
+
+qs_status qs_batch_begin(qs_batch *batch, qs_error *error) {
+    qs_operator_load(&batch->op, batch->dirac);
+    qs_release(batch->slice_residuals);
+    batch->slice_residuals =
+        qs_allocate((int64_t)batch->job.mass_count * batch->slices.count, sizeof(double));
+    return qs_comm_allocated(batch->comm, batch->slice_residuals, "the solver", error);
 }
 
 /* The power of two that brings the largest entry near 1, so that no square leaves the range. */
@@ -81,7 +92,7 @@ void qs_batch_true_residual(qs_batch *batch, int mass, double *r, const double *
     const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_OPERATOR);
     qs_operator_set_quark(&batch->op, batch->dirac, batch->job.quarks[mass]);
     qs_operator_residual(&batch->op, r, batch->b, x);
-    qs_algebra_norms(&batch->algebra, r, residuals);
+    qs_slices_measure_residual(&batch->slices, r, residuals);
     for (int c = 0; c < batch->op.format.width; c++)
         if (residuals[c] != 0)
             residuals[c] /= batch->b_norms[c];
@@ -112,6 +123,9 @@ qs_status qs_batch_deliver(qs_batch *batch, int mass, const qs_krylov_result *re
     for (int c = 0; c < batch->columns; c++) {
         const int column = batch->first_column + c;
         record(&batch->reports[mass], &results[c], batch->options->tolerance);
+        double *worst = batch->slice_residuals + (int64_t)mass * batch->slices.count;
+        for (int t = 0; t < batch->slices.count; t++)
+            worst[t] = fmax(worst[t], qs_slice_residual(&batch->slices, t, c));
         qs_field_export(&batch->layout, batch->op.format.width, batch->x, c,
                         stream->solution(stream->user, mass, column), 1 / batch->scales[c]);
         if (stream->delivered)

@@ -6,6 +6,7 @@
 #include "lattice/dirac/algebra.h"
 #include "lattice/dirac/operator.h"
 #include "src/krylov/krylov.h"
+#include "src/solver/slices.h"
 #include "src/solver/solver.h"
 
 typedef struct qs_mass_report {
@@ -22,6 +23,7 @@ typedef struct qs_batch {
     qs_operator op;
     qs_algebra algebra;
     double *b, *x, *r;
+    qs_slices slices;
 
     /* For one solve. */
     const qs_options *options;
@@ -30,6 +32,7 @@ typedef struct qs_batch {
     const int *order; /* the masses' indices, heaviest first */
     const qs_column_stream *stream;
     qs_mass_report *reports;
+    double *slice_residuals; /* [mass][slice]: the largest over the columns so far */
     qs_timers *timers;
     double hops;
 
@@ -38,22 +41,35 @@ typedef struct qs_batch {
     double scales[QS_MAX_COLUMNS], b_norms[QS_MAX_COLUMNS];
 } qs_batch;
 
+/* A request for D^-1 r. Arrays are by column, and residuals are relative to the batch's b. */
+typedef struct qs_correction {
+    int mass;
+    const double *r, *residuals;
+    const double *targets; /* 0 leaves the column alone */
+    int64_t steps_so_far, max_steps;
+} qs_correction;
+
 /* Collective. The batch must stay where it is, and after a failure it must still be freed. */
 qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_site_term term,
                         qs_error *error);
 void qs_batch_free(qs_batch *batch);
 
+/* Once the job is set. Collective. */
+qs_status qs_batch_begin(qs_batch *batch, qs_error *error);
+
 /* Fills b with the columns from `first_column` on. */
 qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error);
 
-/* r = b - D x with the full operator at the mass, and residuals[column] = |r| / |b|. */
+/* r = b - D x with the full operator at the mass, and residuals[column] = |r| / |b|. The slices get
+ * it too. */
 void qs_batch_true_residual(qs_batch *batch, int mass, double *r, const double *x,
                             double *residuals);
 
 /* Tells the caller's monitor, if there is one, and returns whether to stop. */
 int qs_batch_monitor(const qs_batch *batch, int mass, int64_t iterations, double residual);
 
-/* Hands x over. The results' residuals must be true ones: they alone decide on success. */
+/* Hands x over. The results' residuals must be true ones: they alone decide on success. The slices
+ * must have x and its residual. */
 qs_status qs_batch_deliver(qs_batch *batch, int mass, const qs_krylov_result *results,
                            double seconds, qs_error *error);
 

@@ -7,9 +7,13 @@
 #include "lattice/core/status.h"
 #include "lattice/dirac/schur.h"
 #include "src/precond/field_space.h"
+#include "src/solver/far_slices.h"
 
 /* Leaves room for the rounding by which the full residual differs from the even-odd one. */
 static const double SAFETY = 0.95;
+
+/* What one solve is trusted to reduce a residual by. */
+static const double DEEPEST_STEP = 1e-10;
 
 /* Arrays follow the masses' turns to lead. Heaviest first takes a sixth fewer products than
  * lightest first. */
@@ -22,6 +26,9 @@ struct qs_double_solver {
     qs_vector *b[QS_MAX_SHIFTS], *x[QS_MAX_SHIFTS];
     double tolerances[QS_MAX_SHIFTS * QS_MAX_COLUMNS];
     qs_krylov_result results[QS_MAX_SHIFTS * QS_MAX_COLUMNS];
+    /* While one mass's far slices are corrected: its turn, and the request. Else 0 and NULL. */
+    int first_turn;
+    const qs_correction *correction;
 };
 
 qs_status qs_double_solver_create(qs_batch *batch, const qs_plan *plan, qs_double_solver **made,
@@ -66,7 +73,7 @@ static const qs_operator *operator_at(qs_double_solver *self, int turn) {
 
 static qs_status apply(void *context, int turn, qs_vector *out, const qs_vector *in) {
     qs_double_solver *self = context;
-    const qs_operator *op = operator_at(self, turn);
+    const qs_operator *op = operator_at(self, self->first_turn + turn);
     const qs_phase phase = qs_timers_switch(self->batch->timers, QS_PHASE_OPERATOR);
     if (self->even_odd)
         qs_schur_apply(op, op->diagonal * op->diagonal, out, in);
@@ -78,51 +85,112 @@ static qs_status apply(void *context, int turn, qs_vector *out, const qs_vector 
 
 static int monitor(void *context, int turn, int64_t steps, double residual) {
     const qs_double_solver *self = context;
+    const qs_correction *correction = self->correction;
+    if (correction)
+        return qs_batch_monitor(self->batch, correction->mass, correction->steps_so_far + steps,
+                                residual * correction->residuals[0]);
     return qs_batch_monitor(self->batch, self->batch->order[turn], steps, residual);
 }
 
-static qs_status pose(qs_double_solver *self, int turn, qs_error *error) {
-    qs_batch *batch = self->batch;
-    const int width = batch->op.format.width;
+/* Poses D x = rhs, whose residual is to fall by `gains` from `sizes`. */
+static void pose(qs_double_solver *self, int turn, double *rhs, const double *sizes,
+                 const double *gains) {
+    const int width = self->algebra.format.width;
     const qs_operator *op = operator_at(self, turn);
     const double a = op->diagonal;
     self->shifts[turn] = self->even_odd ? a * a : a;
-    if (!self->x[turn])
-        self->x[turn] = qs_algebra_field(&self->algebra);
-    if (!self->b[turn])
-        self->b[turn] = self->even_odd ? qs_algebra_field(&self->algebra) : batch->b;
-    if (!self->x[turn] || !self->b[turn])
-        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the solutions");
     double norms[QS_MAX_COLUMNS] = {0};
     if (self->even_odd) {
-        qs_schur_reduce(op, a, self->b[turn], batch->b);
+        qs_schur_reduce(op, a, self->b[turn], rhs);
         qs_algebra_norms(&self->algebra, self->b[turn], norms);
+    } else {
+        self->b[turn] = rhs;
     }
     for (int c = 0; c < width; c++) /* the even-odd residual is a times the full one */
         self->tolerances[turn * width + c] =
-            batch->options->tolerance *
-            (norms[c] > 0 ? SAFETY * fabs(a) * batch->b_norms[c] / norms[c] : 1);
-    return QS_OK;
+            gains[c] * (norms[c] > 0 && gains[c] < 1 ? SAFETY * fabs(a) * sizes[c] / norms[c] : 1);
 }
 
-static qs_status finish(qs_double_solver *self, int turn, double seconds, qs_error *error) {
+/* The turns from first_turn on. */
+static qs_status solve(qs_double_solver *self, int count, int64_t max_iterations,
+                       qs_krylov_result *results, qs_error *error) {
+    const int first = self->first_turn;
+    const qs_krylov_problem problem = {.context = self,
+                                       .apply = apply,
+                                       .monitor = monitor,
+                                       .shift_count = count,
+                                       .shifts = self->shifts + first,
+                                       .b = self->b + first,
+                                       .x = self->x + first,
+                                       .tolerances =
+                                           self->tolerances + first * self->algebra.format.width,
+                                       .max_iterations = max_iterations,
+                                       .verify = true};
+    return qs_krylov_solve(self->krylov, &problem, results, error);
+}
+
+/* Puts or adds the turn's solution, times `factors`, into the batch's x. */
+static void take_solution(qs_double_solver *self, int turn, const double complex *factors,
+                          bool add) {
     qs_batch *batch = self->batch;
     const qs_operator *op = operator_at(self, turn);
-    const int width = op->format.width;
-    double complex ones[QS_MAX_COLUMNS];
-    for (int c = 0; c < width; c++)
-        ones[c] = 1;
-    qs_algebra_combine(&self->algebra, 1, &self->x[turn], 1, &(void *){batch->x}, ones, false,
+    qs_algebra_combine(&self->algebra, 1, &self->x[turn], 1, &(void *){batch->x}, factors, add,
                        NULL);
     if (self->even_odd)
         qs_schur_complete(op, qs_operator_part(op, batch->x, QS_ODD), batch->x, 1 / op->diagonal,
                           qs_operator_part(op, batch->b, QS_ODD));
+}
+
+/* The residual is scaled to norm 1, as its squares may be near the end of the range. */
+static qs_status correct_far_slices(void *solver, const qs_correction *correction,
+                                    qs_krylov_result *steps, qs_error *error) {
+    qs_double_solver *self = solver;
+    qs_batch *batch = self->batch;
+    double ones[QS_MAX_COLUMNS], gains[QS_MAX_COLUMNS];
+    double complex sizes[QS_MAX_COLUMNS];
+    for (int c = 0; c < batch->op.format.width; c++) {
+        const bool active = correction->targets[c] > 0;
+        ones[c] = 1;
+        gains[c] = active ? correction->targets[c] / correction->residuals[c] : 1;
+        sizes[c] = active ? correction->residuals[c] * batch->b_norms[c] : 0;
+    }
+    qs_algebra_normalise(&batch->algebra, batch->r);
+    pose(self, self->first_turn, batch->r, ones, gains);
+    self->correction = correction;
+    const qs_status status = solve(self, 1, correction->max_steps, steps, error);
+    self->correction = NULL;
+    if (status == QS_OK)
+        take_solution(self, self->first_turn, sizes, true);
+    return status;
+}
+
+static qs_status finish(qs_double_solver *self, int turn, double seconds, qs_error *error) {
+    qs_batch *batch = self->batch;
+    const int width = batch->op.format.width, mass = batch->order[turn];
+    const double start = qs_seconds();
+    double complex ones[QS_MAX_COLUMNS];
+    for (int c = 0; c < width; c++)
+        ones[c] = 1;
+    take_solution(self, turn, ones, false);
     double residuals[QS_MAX_COLUMNS];
-    qs_batch_true_residual(batch, batch->order[turn], batch->r, batch->x, residuals);
+    qs_batch_true_residual(batch, mass, batch->r, batch->x, residuals);
     qs_krylov_result *results = self->results + turn * width;
     for (int c = 0; c < width; c++)
         results[c].residual = residuals[c];
-    return qs_batch_deliver(batch, batch->order[turn], results, seconds, error);
+    self->first_turn = turn;
+    QS_TRY(
+        qs_resolve_far_slices(batch, mass, results, correct_far_slices, self, DEEPEST_STEP, error));
+    return qs_batch_deliver(batch, mass, results, seconds + qs_seconds() - start, error);
+}
+
+static qs_status make_room(qs_double_solver *self, int turn, qs_error *error) {
+    if (!self->x[turn])
+        self->x[turn] = qs_algebra_field(&self->algebra);
+    if (self->even_odd && !self->b[turn])
+        self->b[turn] = qs_algebra_field(&self->algebra);
+    if (!self->x[turn] || (self->even_odd && !self->b[turn]))
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the solutions");
+    return QS_OK;
 }
 
 static double steps_led(const qs_double_solver *self, int turn) {
@@ -134,21 +202,18 @@ static double steps_led(const qs_double_solver *self, int turn) {
 }
 
 qs_status qs_double_solver_solve(qs_double_solver *self, qs_error *error) {
-    const int count = self->batch->job.mass_count;
+    qs_batch *batch = self->batch;
+    const int count = batch->job.mass_count;
     const double start = qs_seconds();
-    for (int turn = 0; turn < count; turn++)
-        QS_TRY(pose(self, turn, error));
-    const qs_krylov_problem problem = {.context = self,
-                                       .apply = apply,
-                                       .monitor = monitor,
-                                       .shift_count = count,
-                                       .shifts = self->shifts,
-                                       .b = self->b,
-                                       .x = self->x,
-                                       .tolerances = self->tolerances,
-                                       .max_iterations = self->batch->options->max_iterations,
-                                       .verify = true};
-    QS_TRY(qs_krylov_solve(self->krylov, &problem, self->results, error));
+    double gains[QS_MAX_COLUMNS];
+    for (int c = 0; c < batch->op.format.width; c++)
+        gains[c] = batch->options->tolerance;
+    for (int turn = 0; turn < count; turn++) {
+        QS_TRY(make_room(self, turn, error));
+        pose(self, turn, batch->b, batch->b_norms, gains);
+    }
+    self->first_turn = 0;
+    QS_TRY(solve(self, count, batch->options->max_iterations, self->results, error));
     /* The masses share the time by the steps that each led. */
     const double seconds = qs_seconds() - start;
     double steps = 0;

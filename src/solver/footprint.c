@@ -6,7 +6,7 @@
 
 enum {
     MATRICES = QS_LINK_REALS, /* a site's links, or its clover term, for each byte of a real */
-    TABLES = 2 * 40,          /* the operator's layout and the solver's */
+    TABLES = 2 * 40 + 4,      /* the operator's layout, the solver's, and the slices */
     FIXED_BYTES = 8 << 20
 };
 

@@ -241,6 +241,7 @@ static qs_status precondition(void *context, int shift, qs_vector *out, const qs
     const qs_inner_solver *self = context;
     const qs_phase phase = qs_timers_switch(self->host.timers, QS_PHASE_PRECONDITIONER);
     const qs_status status = self->method.precond->apply(self->method.precond, out, in);
+    self->method.precond->turns++;
     qs_timers_switch(self->host.timers, phase);
     return status;
 }
@@ -254,12 +255,13 @@ static int monitor(void *context, int shift, int64_t steps, double residual) {
 }
 
 /* Solves for z. The right-hand side has columns of norm 1, and for even-odd it comes in z. */
-static qs_status solve(qs_inner_solver *self, qs_krylov_result *results, qs_error *error) {
+static qs_status solve(qs_inner_solver *self, float *z, qs_krylov_result *results,
+                       qs_error *error) {
     const qs_correction *job = self->correction;
     const qs_operator *op = &self->host.single;
     double norms[QS_MAX_COLUMNS], tolerances[QS_MAX_COLUMNS];
     if (is_even_odd(self))
-        qs_schur_reduce(op, 1, self->b, job->z);
+        qs_schur_reduce(op, 1, self->b, z);
     qs_algebra_norms(&self->method.algebra, self->b, norms);
     self->residual_scale = 0;
     for (int c = 0; c < op->format.width; c++) {
@@ -275,7 +277,7 @@ static qs_status solve(qs_inner_solver *self, qs_krylov_result *results, qs_erro
                                        .shift_count = 1,
                                        .shifts = &(double complex){0},
                                        .b = &(qs_vector *){self->b},
-                                       .x = &(qs_vector *){job->z},
+                                       .x = &(qs_vector *){z},
                                        .tolerances = tolerances,
                                        .max_iterations = job->max_steps};
     if (self->method.krylov) {
@@ -289,13 +291,13 @@ static qs_status solve(qs_inner_solver *self, qs_krylov_result *results, qs_erro
             return QS_FAIL(error, status, "BiCGStab was stopped: %s", qs_status_name(status));
     }
     if (is_even_odd(self))
-        qs_schur_complete(op, qs_operator_part(op, job->z, QS_ODD), job->z, 1,
-                          qs_operator_part(op, job->z, QS_ODD));
+        qs_schur_complete(op, qs_operator_part(op, z, QS_ODD), z, 1,
+                          qs_operator_part(op, z, QS_ODD));
     return QS_OK;
 }
 
-qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction,
-                         qs_krylov_result *results, qs_error *error) {
+qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction, float *z,
+                         double *scales, qs_krylov_result *results, qs_error *error) {
     const qs_batch *batch = self->batch;
     const qs_format format = batch->op.format;
     const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_SETUP);
@@ -309,16 +311,17 @@ qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction,
         results[c] = (qs_krylov_result){.status = self->method.status};
     }
     self->correction = correction;
+    if (self->method.precond)
+        self->method.precond->turns = 0;
     if (self->method.status == QS_OK) {
-        qs_field_narrow(format, batch->algebra.sites, is_even_odd(self) ? correction->z : self->b,
+        qs_field_narrow(format, batch->algebra.sites, is_even_odd(self) ? z : self->b,
                         correction->r, down);
-        QS_TRY(solve(self, results, error));
+        QS_TRY(solve(self, z, results, error));
     }
     for (int c = 0; c < format.width; c++) {
         const bool usable = results[c].status == QS_OK || results[c].status == QS_STAGNATED ||
                             results[c].status == QS_ITERATION_LIMIT;
-        correction->scales[c] =
-            usable && down[c] > 0 ? 1 / (down[c] * self->host.single.diagonal) : 0;
+        scales[c] = usable && down[c] > 0 ? 1 / (down[c] * self->host.single.diagonal) : 0;
     }
     return QS_OK;
 }

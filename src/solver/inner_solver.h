@@ -20,18 +20,10 @@ qs_status qs_inner_solver_adopt(qs_inner_solver *self, const qs_plan *plan, qs_e
 /* Makes the next solves independent of the earlier ones, but for a recycle space. */
 void qs_inner_solver_forget(qs_inner_solver *self);
 
-/* Arrays are by column, and residuals are relative to the batch's b. */
-typedef struct qs_correction {
-    int mass;
-    const double *r, *residuals;
-    const double *targets; /* 0 leaves the column alone */
-    int64_t steps_so_far, max_steps;
-    float *z;       /* the result is scales z, on both parities */
-    double *scales; /* 0 for a column that failed or was left alone */
-} qs_correction;
-
-/* Sets the preconditioner up first if the operator is new. Returns like qs_krylov_solve. */
-qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction,
-                         qs_krylov_result *results, qs_error *error);
+/* The correction is scales z, on both parities. A column that failed or was left alone has the
+ * scale 0. Sets the preconditioner up first if the operator is new. Returns like qs_krylov_solve.
+ */
+qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction, float *z,
+                         double *scales, qs_krylov_result *results, qs_error *error);
 
 #endif

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "lattice/core/status.h"
+#include "src/solver/far_slices.h"
 #include "src/solver/forecast.h"
 #include "src/solver/inner_solver.h"
 #include "src/solver/refinement.h"
@@ -71,6 +72,27 @@ static bool keeps(const qs_mixed_solver *self) {
     return self->waiting > 1 && self->space.count < self->space.capacity;
 }
 
+/* The batch's x = base + the correction, which is the space's next direction times `scales`. */
+static qs_status add_correction(qs_mixed_solver *self, const qs_correction *correction,
+                                const double *base, double *scales, qs_krylov_result *inner,
+                                qs_error *error) {
+    qs_batch *batch = self->batch;
+    float *z = qs_shared_space_next(&self->space);
+    if (!z)
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the search directions");
+    QS_TRY(qs_inner_solve(self->inner, correction, z, scales, inner, error));
+    qs_field_widen(batch->op.format, batch->algebra.sites, batch->x, base, z, scales);
+    return QS_OK;
+}
+
+/* Such a direction is too small to serve another quark, and is not kept. */
+static qs_status correct_far_slices(void *solver, const qs_correction *correction,
+                                    qs_krylov_result *inner, qs_error *error) {
+    qs_mixed_solver *self = solver;
+    double scales[QS_MAX_COLUMNS];
+    return add_correction(self, correction, self->batch->x, scales, inner, error);
+}
+
 static qs_status take_step(qs_mixed_solver *self, attempt *now, const double *targets,
                            qs_error *error) {
     qs_batch *batch = self->batch;
@@ -84,16 +106,11 @@ static qs_status take_step(qs_mixed_solver *self, attempt *now, const double *ta
                           .residuals = residuals,
                           .targets = targets,
                           .steps_so_far = now->state.steps,
-                          .max_steps = now->state.max_steps - now->state.steps,
-                          .z = qs_shared_space_next(&self->space),
-                          .scales = scales};
-    if (!step.z)
-        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the search directions");
+                          .max_steps = now->state.max_steps - now->state.steps};
     if (has_fallback && step.max_steps > self->plan->patience)
         step.max_steps = self->plan->patience;
     qs_krylov_result inner[QS_MAX_COLUMNS];
-    QS_TRY(qs_inner_solve(self->inner, &step, inner, error));
-    qs_field_widen(batch->op.format, batch->algebra.sites, batch->x, now->x, step.z, scales);
+    QS_TRY(add_correction(self, &step, now->x, scales, inner, error));
     now->x = batch->x;
     now->r = batch->r;
     qs_batch_true_residual(batch, now->mass, batch->r, batch->x, residuals);
@@ -158,11 +175,15 @@ static qs_status solve_mass(qs_mixed_solver *self, int mass, qs_error *error) {
     qs_timers_switch(batch->timers, phase);
     while (qs_refinement_targets(&now.state, targets))
         QS_TRY(take_step(self, &now, targets, error));
-    if (!now.x)
+    if (!now.x) {
         qs_algebra_combine(&batch->algebra, 0, NULL, 1, &(void *){batch->x}, NULL, false, NULL);
+        qs_slices_measure_residual(&batch->slices, batch->b, targets);
+    }
     for (int c = 0; c < now.state.width; c++)
         if (!qs_refinement_reached(&now.state, c))
             qs_shared_space_disown(&self->space, first_direction, c);
+    QS_TRY(qs_resolve_far_slices(batch, mass, now.state.results, correct_far_slices, self,
+                                 QS_DEEPEST_STEP, error));
     self->forecasts[mass] = -1;
     self->waiting--;
     return qs_batch_deliver(batch, mass, now.state.results, qs_seconds() - start, error);

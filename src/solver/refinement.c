@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-/* The most that one single-precision solve is trusted to reduce a residual by. */
-static const double DEEPEST_STEP = 3e-6;
 /* Always aim for a clear gain, lest a step just miss. */
 static const double SHALLOWEST_STEP = 0.4;
 /* A step that leaves more than this has not worked; two in a row end the column. */
@@ -28,7 +26,7 @@ bool qs_refinement_targets(const qs_refinement *state, double *targets) {
     for (int c = 0; c < state->width; c++) {
         left[c] =
             is_open(state, c) ? fmin(state->aim / state->results[c].residual, SHALLOWEST_STEP) : 1;
-        steps = fmax(steps, ceil(log(left[c]) / log(DEEPEST_STEP)));
+        steps = fmax(steps, ceil(log(left[c]) / log(QS_DEEPEST_STEP)));
     }
     for (int c = 0; c < state->width; c++)
         targets[c] = left[c] < 1 ? state->results[c].residual *

@@ -4,6 +4,9 @@
 
 #include "src/krylov/krylov.h"
 
+/* The most that one single-precision solve is trusted to reduce a residual by. */
+#define QS_DEEPEST_STEP 3e-6
+
 typedef struct qs_refinement {
     int width;
     double tolerance;

@@ -130,7 +130,7 @@ static qs_status run(qs_solver *solver, const qs_dirac *dirac, const qs_job *job
     batch->order = solver->order;
     batch->stream = stream;
     batch->reports = solver->reports;
-    qs_operator_load(&batch->op, dirac);
+    QS_TRY(qs_batch_begin(batch, error));
     if (plan.mixed_precision)
         QS_TRY(
             qs_mixed_solver_begin(solver->mixed, &solver->plan, count_solve(solver, dirac), error));
@@ -237,6 +237,10 @@ int64_t qs_solver_iterations(const qs_solver *solver, int mass) {
 
 double qs_solver_seconds(const qs_solver *solver, int mass) {
     return report_of(solver, mass).seconds;
+}
+
+const double *qs_solver_slice_residuals(const qs_solver *solver, int mass) {
+    return solver->batch.slice_residuals + (int64_t)mass * solver->batch.slices.count;
 }
 
 const qs_plan *qs_solver_plan(const qs_solver *solver) {

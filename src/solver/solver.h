@@ -30,6 +30,10 @@ void qs_solver_set_timers(qs_solver *solver, qs_timers *timers);
 /* Says how many solves will share a gauge field, and so a set-up. */
 void qs_solver_expect_solves(qs_solver *solver, int count);
 
+/* |r_t| / |x_t| for each time slice: the largest over the columns that were delivered. Only during
+ * a solve, or after one that returned QS_OK. */
+const double *qs_solver_slice_residuals(const qs_solver *solver, int mass);
+
 /* Of the last solve. The plan differs from qs_plan_choose's if `auto` changed course. */
 const qs_plan *qs_solver_plan(const qs_solver *solver);
 /* Applications of the hopping term, set-up included, in units of one column on the whole lattice.

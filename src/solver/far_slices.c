@@ -1,0 +1,67 @@
+#include "src/solver/far_slices.h"
+
+#include <math.h>
+
+#include "lattice/core/status.h"
+
+/* Always aim for a clear gain, lest a step just miss. */
+static const double SHALLOWEST_STEP = 0.3;
+/* A column gives up after so many steps that did not halve its least residual. */
+enum { MOST_IDLE_STEPS = 3 };
+
+typedef struct frontier {
+    double residuals[QS_MAX_COLUMNS], targets[QS_MAX_COLUMNS]; /* on the open slices, over |b| */
+    double least[QS_MAX_COLUMNS];
+    int idle_steps[QS_MAX_COLUMNS];
+} frontier;
+
+/* Returns whether any column is to take a step. */
+static bool aim(qs_batch *batch, const qs_krylov_result *results, double deepest, frontier *now) {
+    const double size = fabs(batch->op.diagonal) + fabs(batch->op.quark.twisted_mass) + 4;
+    const double tolerance = qs_slice_tolerance(batch->options);
+    bool any = false;
+    for (int c = 0; c < batch->op.format.width; c++) {
+        const qs_slice_step step = qs_slices_open(&batch->slices, c, tolerance, size);
+        const double residual = now->residuals[c] = step.norm / batch->b_norms[c];
+        const bool gained = now->least[c] == 0 || residual < now->least[c] / 2;
+        now->least[c] = gained ? residual : now->least[c];
+        now->idle_steps[c] = gained ? 0 : now->idle_steps[c] + 1;
+        const bool goes_on = step.norm > 0 && now->idle_steps[c] < MOST_IDLE_STEPS &&
+                             results[c].residual <= batch->options->tolerance;
+        now->targets[c] =
+            goes_on ? residual * fmin(fmax(step.target / step.norm, deepest), SHALLOWEST_STEP) : 0;
+        any |= goes_on;
+    }
+    return any;
+}
+
+static int64_t most_iterations(const qs_batch *batch, const qs_krylov_result *results) {
+    int64_t most = 0;
+    for (int c = 0; c < batch->op.format.width; c++)
+        most = results[c].iterations > most ? results[c].iterations : most;
+    return most;
+}
+
+qs_status qs_resolve_far_slices(qs_batch *batch, int mass, qs_krylov_result *results,
+                                qs_corrector *correct, void *solver, double deepest,
+                                qs_error *error) {
+    frontier now = {0};
+    for (;;) {
+        qs_slices_measure_solution(&batch->slices, batch->x);
+        const int64_t so_far = most_iterations(batch, results);
+        const int64_t left = batch->options->max_iterations - so_far;
+        if (qs_slice_tolerance(batch->options) >= 1 || left <= 0 ||
+            !aim(batch, results, deepest, &now))
+            return QS_OK;
+        qs_slices_mask(&batch->slices, batch->r);
+        const qs_correction correction = {mass, batch->r, now.residuals, now.targets, so_far, left};
+        qs_krylov_result steps[QS_MAX_COLUMNS];
+        QS_TRY(correct(solver, &correction, steps, error));
+        double residuals[QS_MAX_COLUMNS];
+        qs_batch_true_residual(batch, mass, batch->r, batch->x, residuals);
+        for (int c = 0; c < batch->op.format.width; c++) {
+            results[c].residual = residuals[c];
+            results[c].iterations += now.targets[c] > 0 ? steps[c].iterations : 0;
+        }
+    }
+}

@@ -1,0 +1,148 @@
+#include "src/solver/slices.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "lattice/core/memory.h"
+
+enum { QUAD = 4 };
+
+/* The square of a slice's residual must not underflow. */
+static const double LEAST_NORM = 1e-135;
+
+static int64_t sums_of_a_thread(const qs_slices *slices) {
+    return (int64_t)slices->layout->geometry.local[3] * slices->width * QUAD;
+}
+
+qs_status qs_slices_init(qs_slices *slices, const qs_layout *layout, int width, qs_error *error) {
+    const qs_geometry *g = &layout->geometry;
+    *slices = (qs_slices){layout, g->global[3], width, .threads = omp_get_max_threads()};
+    const int64_t entries = (int64_t)slices->count * width;
+    slices->of_site = qs_allocate(g->volume, sizeof *slices->of_site);
+    slices->sums = qs_allocate(slices->threads * sums_of_a_thread(slices), sizeof *slices->sums);
+    slices->r = qs_allocate(entries, sizeof *slices->r);
+    slices->x = qs_allocate(entries, sizeof *slices->x);
+    slices->open = qs_allocate(entries, sizeof *slices->open);
+    for (int64_t site = 0; slices->of_site && site < g->volume; site++)
+        slices->of_site[site] =
+            (int32_t)(qs_layout_natural(layout, site) / (g->volume / g->local[3]));
+    return qs_comm_allocated(
+        g->comm, slices->of_site && slices->sums && slices->r && slices->x && slices->open,
+        "the solver", error);
+}
+
+void qs_slices_free(qs_slices *slices) {
+    qs_release(slices->of_site);
+    qs_release(slices->sums);
+    qs_release(slices->r);
+    qs_release(slices->x);
+    qs_release(slices->open);
+    *slices = (qs_slices){0};
+}
+
+static inline void add_squares(double *restrict sums, const double *restrict cell, int row_reals) {
+#pragma omp simd
+    for (int i = 0; i < row_reals; i++) {
+        double sum = sums[i];
+#pragma GCC unroll 6
+        for (int row = 0; row < QS_ROWS; row++)
+            sum += cell[row * row_reals + i] * cell[row * row_reals + i];
+        sums[i] = sum;
+    }
+}
+
+static void add_sites(const qs_slices *slices, const double *field, qs_range sites, double *sums) {
+    const int width = slices->width;
+    for (int64_t site = sites.first; site < sites.first + sites.count; site++) {
+        const double *values = field + site * width * QS_SPINOR_REALS;
+        double *own = sums + (int64_t)slices->of_site[site] * width * QUAD;
+        if (width == 1)
+            add_squares(own, values, QUAD);
+        for (int c = 0; c + 4 <= width; c += 4)
+            add_squares(own + c * QUAD, values + c * QS_SPINOR_REALS, 4 * QUAD);
+    }
+}
+
+/* Threads are added in order, so that a result repeats exactly. */
+static void measure(const qs_slices *slices, const double *field, double *norms) {
+    const qs_geometry *g = &slices->layout->geometry;
+    const qs_sites sites = qs_layout_sites(slices->layout, 2);
+    const int64_t length = sums_of_a_thread(slices), all = (int64_t)slices->count * slices->width;
+    const int threads =
+        omp_get_max_threads() < slices->threads ? omp_get_max_threads() : slices->threads;
+    memset(slices->sums, 0, (size_t)(threads * length) * sizeof *slices->sums);
+#pragma omp parallel num_threads(threads)
+    for (int stretch = 0; stretch < sites.stretches; stretch++)
+        add_sites(slices, field, qs_thread_stretch(sites, stretch),
+                  slices->sums + omp_get_thread_num() * length);
+    memset(norms, 0, (size_t)all * sizeof *norms);
+    for (int64_t i = 0; i < threads * length; i++)
+        norms[g->origin[3] * slices->width + i % length / QUAD] += slices->sums[i];
+    qs_comm_sum(g->comm, norms, all);
+    for (int64_t i = 0; i < all; i++)
+        norms[i] = sqrt(norms[i]);
+}
+
+void qs_slices_measure_residual(qs_slices *slices, const double *r, double *norms) {
+    measure(slices, r, slices->r);
+    for (int c = 0; c < slices->width; c++) {
+        double sum = 0;
+        for (int at = c; at < slices->count * slices->width; at += slices->width)
+            sum += slices->r[at] * slices->r[at];
+        norms[c] = sqrt(sum);
+    }
+}
+
+void qs_slices_measure_solution(qs_slices *slices, const double *x) {
+    measure(slices, x, slices->x);
+}
+
+double qs_slice_residual(const qs_slices *slices, int slice, int column) {
+    const double r = slices->r[slice * slices->width + column];
+    const double x = slices->x[slice * slices->width + column];
+    return x >= LEAST_NORM ? r / x : x == 0 && r == 0 ? 0 : INFINITY;
+}
+
+static double solution_norm(const qs_slices *slices, int slice, int column) {
+    return slices->x[(slice + slices->count) % slices->count * slices->width + column];
+}
+
+static double rounding_floor(const qs_slices *slices, int slice, int column, double size) {
+    const double terms = size * solution_norm(slices, slice, column) +
+                         solution_norm(slices, slice - 1, column) +
+                         solution_norm(slices, slice + 1, column);
+    return 8 * DBL_EPSILON * fmax(terms, LEAST_NORM);
+}
+
+/* The slices that stay closed use up at most half of the tolerance, and the others may use the
+ * rest. */
+qs_slice_step qs_slices_open(qs_slices *slices, int column, double tolerance, double size) {
+    double sum = 0, open_sum = 0, least = INFINITY;
+    for (int t = 0; t < slices->count; t++)
+        sum = hypot(sum, qs_slice_residual(slices, t, column));
+    const double share = tolerance / (2 * sqrt(slices->count));
+    for (int t = 0; t < slices->count; t++) {
+        const int at = t * slices->width + column;
+        slices->open[at] = sum > tolerance && qs_slice_residual(slices, t, column) > share &&
+                           slices->r[at] > rounding_floor(slices, t, column, size);
+        if (slices->open[at]) {
+            open_sum = hypot(open_sum, slices->r[at]);
+            least = fmin(least, slices->x[at]);
+        }
+    }
+    return (qs_slice_step){open_sum, 0.8 * tolerance * least};
+}
+
+void qs_slices_mask(const qs_slices *slices, double *r) {
+    const qs_geometry *g = &slices->layout->geometry;
+    const int width = slices->width;
+#pragma omp parallel for
+    for (int64_t site = 0; site < g->volume; site++) {
+        const bool *open = slices->open + (g->origin[3] + slices->of_site[site]) * width;
+        double *values = r + site * width * QS_SPINOR_REALS;
+        for (int c = 0; c < width; c++)
+            for (int row = 0; !open[c] && row < QS_ROWS; row++)
+                memset(values + qs_quad_offset(width, row, c), 0, QUAD * sizeof *values);
+    }
+}

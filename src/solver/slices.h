@@ -1,0 +1,46 @@
+/* The residual time slice by time slice. A heavy quark's propagator falls by many powers of ten, so
+ * a small |r| says nothing about its far slices. A slice's own residual |r_t| / |x_t| does.
+ *
+ * Rounding keeps r from falling near the source. So a step that is to resolve the far slices leaves
+ * the resolved ones out of its right-hand side, and moves the frontier by the digits that it gains.
+ */
+#ifndef QS_SOLVER_SLICES_H
+#define QS_SOLVER_SLICES_H
+
+#include "lattice/dirac/field.h"
+
+/* Fields are double, on both parities. */
+typedef struct qs_slices {
+    const qs_layout *layout;
+    int count, width, threads;
+    int32_t *of_site; /* its slice, counted on this rank */
+    double *sums;     /* [thread][slice of this rank][column] quad */
+    double *r, *x;    /* [slice][column] norms */
+    bool *open;       /* [slice][column]: the next step takes its residual */
+} qs_slices;
+
+/* Collective. After a failure it must still be freed. */
+qs_status qs_slices_init(qs_slices *slices, const qs_layout *layout, int width, qs_error *error);
+void qs_slices_free(qs_slices *slices);
+
+/* Both are collective. `norms` is |r|, by column. */
+void qs_slices_measure_residual(qs_slices *slices, const double *r, double *norms);
+void qs_slices_measure_solution(qs_slices *slices, const double *x);
+
+/* |r_t| / |x_t|: 0 where both are zero, and infinite where x_t is too small to be squared. */
+double qs_slice_residual(const qs_slices *slices, int slice, int column);
+
+/* What a step has to do for a column. */
+typedef struct qs_slice_step {
+    double norm;   /* of r on the open slices; 0 if there is nothing to do */
+    double target; /* a norm at which they would all be resolved, if x stayed as it is */
+} qs_slice_step;
+
+/* Opens the slices that keep sqrt(sum_t (|r_t| / |x_t|)^2) above the tolerance, and that rounding
+ * lets improve. `size` is about the largest entry of the operator. */
+qs_slice_step qs_slices_open(qs_slices *slices, int column, double tolerance, double size);
+
+/* Zeroes r on all other slices. */
+void qs_slices_mask(const qs_slices *slices, double *r);
+
+#endif
