@@ -76,6 +76,8 @@ static bool add_mass(cJSON *list, const qs_settings *settings, int index,
                          cJSON_CreateStringArray((const char *[]){"nucleon"}, 1))) &&
            qs_entry_set_text(item, "status", status_word(mass->status)) &&
            qs_entry_set_number(item, "residual", mass->residual) &&
+           qs_entry_set_number(item, "slice_residual",
+                               mass->status == QS_OK ? mass->slice_residual : NAN) &&
            qs_entry_set_number(item, "iterations", (double)mass->iterations) &&
            seconds(item, "seconds", mass->seconds) &&
            (!mass->unresolved_from ||

@@ -17,7 +17,8 @@ typedef struct qs_mass_record {
     qs_status status;
     double residual, seconds;
     int64_t iterations;
-    int unresolved_from; /* 0: the pion is resolved at every t */
+    double slice_residual; /* the largest |r_t| / |x_t|; NaN if it is not known */
+    int unresolved_from;   /* 0: the pion is resolved at every t */
     qs_history history;
 } qs_mass_record;
 

@@ -16,7 +16,7 @@ static cJSON *full_path(const char *path) {
     return value;
 }
 
-static cJSON *whole_number(const qs_key *key, double value) {
+static cJSON *number_or_auto(const qs_key *key, double value) {
     return key->automatic && value < key->low ? cJSON_CreateString("auto")
                                               : cJSON_CreateNumber(value);
 }
@@ -58,13 +58,13 @@ static cJSON *value_of(const qs_key *key, const void *base, const qs_settings *s
     switch (key->kind) {
     case QS_KEY_REAL:
         return key->length ? cJSON_CreateDoubleArray(field, key->length)
-                           : cJSON_CreateNumber(*(const double *)field);
+                           : number_or_auto(key, *(const double *)field);
     case QS_KEY_INT:
         return key->length && *ints >= key->low ? cJSON_CreateIntArray(ints, key->length)
-                                                : whole_number(key, *ints);
+                                                : number_or_auto(key, *ints);
     case QS_KEY_INT64:
     case QS_KEY_BYTES:
-        return whole_number(key, (double)*(const int64_t *)field);
+        return number_or_auto(key, (double)*(const int64_t *)field);
     case QS_KEY_SEED:
         return seed_text(*(const uint64_t *)field);
     case QS_KEY_FLAG:

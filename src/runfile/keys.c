@@ -89,6 +89,8 @@ const qs_key qs_keys[] = {
     {KEY(solver, method, WORD, solver.method), .word = method_word},
     {KEY(solver, preconditioner, WORD, solver.preconditioner), .word = preconditioner_word},
     {KEY(solver, tolerance, REAL, solver.tolerance), RANGE(0, 1), .open = true},
+    {KEY(solver, slice_tolerance, REAL, solver.slice_tolerance), RANGE(1e-13, 1),
+     .automatic = true},
     {KEY(solver, restart, INT, solver.restart), RANGE(1, QS_MAX_RESTART), .automatic = true},
     {KEY(solver, recycle, INT, solver.recycle), RANGE(0, QS_MAX_RESTART), .automatic = true},
     {KEY(solver, max_iterations, INT64, solver.max_iterations), RANGE(1, 1e15)},

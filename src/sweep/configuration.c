@@ -88,8 +88,7 @@ static void warn_if_unresolved(configuration *now) {
             worst = i;
     if (count > 0)
         qs_tracker_warn(&now->worker->tracker, now->record,
-                        "the tolerance %g does not resolve the pion of %s from t = %d on%s",
-                        now->settings->solver.tolerance,
+                        "%s is not resolved from t = %d on (see solver.slice_tolerance)%s",
                         qs_name_quark(now->settings->quarks[worst]).text,
                         masses[worst].unresolved_from,
                         count > 1 ? "; for other masses see unresolved_from in the summary" : "");

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "lattice/core/status.h"
+#include "src/solver/solver.h"
 #include "src/sweep/resolution.h"
 
 typedef struct propagator {
@@ -51,7 +52,8 @@ static qs_status contract(const qs_measurement *measurement, const propagator *q
         contract_nucleon(measurement, quark);
     else
         spoil_correlators(workspace, QS_MESON_COUNT);
-    qs_check_resolution(measurement, quark->position[3], quark->mass, quark->residual);
+    qs_check_resolution(measurement, quark->position[3], quark->mass,
+                        qs_solver_slice_residuals(workspace->solver, quark->mass));
     return QS_OK;
 }
 

@@ -1,28 +1,23 @@
 #include "src/sweep/resolution.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-/* The pion at t is the squared norm of the solution on that slice. The solution's error is about
- * the residual times its whole norm, and nothing keeps it away from the slices where the solution
- * is small. A slice counts as resolved while it stands a thousand times above that. */
+/* Beyond this a slice is in doubt, whatever the tolerance. */
+static const double LARGEST_SLICE_RESIDUAL = 1e-3;
+
 void qs_check_resolution(const qs_measurement *measurement, int source_time, int mass,
-                         double residual) {
-    const qs_workspace *workspace = measurement->workspace;
-    const double complex *pion =
-        workspace->correlators + QS_MESON_PION * qs_correlator_length(workspace);
-    const int slices = workspace->geometry.global[3];
-    double whole = 0;
-    for (int t = 0; t < slices; t++)
-        whole += creal(pion[t]);
-    const double margin = 1e3 * residual;
-    const bool wraps = qs_time_phase(measurement) != 0, open = measurement->sink_links->open_time;
-    int *from = &measurement->record->masses[mass].unresolved_from;
-    for (int t = 1; t < slices; t++) {
-        const int slice = (source_time + t) % slices;
-        const bool empty = open && (slice == 0 || slice == slices - 1);
-        const int distance = wraps ? t : abs(slice - source_time);
-        if (!empty && !(creal(pion[t]) >= margin * margin * whole) &&
-            (*from == 0 || distance < *from))
-            *from = distance;
+                         const double *slice_residuals) {
+    const double limit =
+        fmin(qs_slice_tolerance(&measurement->settings->solver), LARGEST_SLICE_RESIDUAL);
+    const int slices = measurement->workspace->geometry.global[3];
+    const bool wraps = qs_time_phase(measurement) != 0;
+    qs_mass_record *record = &measurement->record->masses[mass];
+    for (int slice = 0; slice < slices; slice++) {
+        const int t = wraps ? (slice - source_time + slices) % slices : abs(slice - source_time);
+        record->slice_residual = fmax(record->slice_residual, slice_residuals[slice]);
+        if (t > 0 && slice_residuals[slice] > limit &&
+            (record->unresolved_from == 0 || t < record->unresolved_from))
+            record->unresolved_from = t;
     }
 }

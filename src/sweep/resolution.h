@@ -4,8 +4,8 @@
 
 #include "src/sweep/measurement.h"
 
-/* For a solved mass whose mesons the workspace holds. Notes the outcome in the record. */
+/* Notes in the record what the solver found on each slice of a solved mass. */
 void qs_check_resolution(const qs_measurement *measurement, int source_time, int mass,
-                         double residual);
+                         const double *slice_residuals);
 
 #endif

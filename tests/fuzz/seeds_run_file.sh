@@ -21,7 +21,7 @@ source:
   - {type: file, file: conf.9, ignore_mismatch: true}
   - {<<: *first, radius: 3}
 solver: {method: srgmres, preconditioner: even-odd, tolerance: 1e-8, restart: auto,
-         recycle: 0, max_iterations: 10_000, memory: 6 GiB}
+         recycle: 0, slice_tolerance: 1e-6, max_iterations: 10_000, memory: 6 GiB}
 measure: {max_momentum_squared: 3, unequal_masses: true, sink_steps: 7, sink_alpha: 0.15}
 parallel: {grid: [1, 1, 2, 4], groups: 3}
 output: {directory: out, propagators: scidac, precision: single}

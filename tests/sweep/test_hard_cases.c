@@ -119,37 +119,63 @@ START_TEST(a_tolerance_out_of_reach_is_not_claimed) {
 }
 END_TEST
 
-/* On a free field S(p, t) = sum over p_t of exp(i p_t t) (M - i g.s) / (M^2 + s^2) / T. Near the
- * source the sum cancels little, so long doubles give the pion far below the tolerance. */
+/* On a free field each momentum of space propagates alone. At p = 0 or pi in each direction, with
+ * M = 1 + m + 2 (the number of pi), one half of the spins hops only forward and the other only
+ * backward, and each hop divides by M. */
 static double free_pion(int slices, double mass, int t) {
-    long double sum = 0;
-    for (int doubled = 0; doubled < 8; doubled++) { /* p is 0 or pi in each direction of space */
-        long double complex scalar = 0, temporal = 0;
-        for (int n = 0; n < slices; n++) {
-            const long double p = (2 * n + 1) * acosl(-1) / slices;
-            const long double m = mass + 2 * __builtin_popcount((unsigned)doubled) + 1 - cosl(p);
-            const long double complex wave =
-                cexpl(I * p * t) / (m * m + sinl(p) * sinl(p)) / slices;
-            scalar += wave * m;
-            temporal += wave * sinl(p);
-        }
-        sum += 12 * (powl(cabsl(scalar), 2) + powl(cabsl(temporal), 2)) / 8;
+    double sum = 0;
+    for (int doubled = 0; doubled < 8; doubled++) {
+        const double m = 1 + mass + 2 * __builtin_popcount((unsigned)doubled);
+        const double norm = m * (1 + pow(m, -slices));
+        sum += 6 * (pow(m, -2 * t) + pow(m, -2 * ((slices - t) % slices))) / (norm * norm) / 8;
     }
-    return (double)sum;
+    return sum;
 }
 
-START_TEST(a_heavy_pion_is_right_until_the_warning_says) {
+static const char *free_field_folder(int slices) {
     const char *folder = sweep_folder(tiny_lattice, 0);
-    write_gauge(text("%s/conf.0", folder), (int[4]){2, 2, 2, 64}, UNIT_FIELD, 0);
-    const program_result run = SWEEP(folder, "--set", "action.masses=2");
+    write_gauge(text("%s/conf.0", folder), (int[4]){2, 2, 2, slices}, UNIT_FIELD, 0);
+    return folder;
+}
+
+START_TEST(a_heavy_pion_is_right_on_every_slice) {
+    const char *folder = free_field_folder(128);
+    const double masses[] = {0.05, 0.3, 1, 3};
+    assert_exit(SWEEP(folder, "--set", "action.masses=[0.05, 0.3, 1, 3]", "--set",
+                      "source.position=[0, 1, 0, 101]"),
+                0);
+    const complex_dataset pion = read_dataset(folder, "out/conf.0.h5", "/mesons/pion");
+    for (int i = 0; i < 4; i++) {
+        const cJSON *mass = entry_mass(summary_entry(sweep_summary(folder, "out"), 0), i);
+        ck_assert(!cJSON_HasObjectItem(mass, "unresolved_from"));
+        ck_assert_double_le(qs_entry_number(mass, "slice_residual"), 1e-7);
+        for (int t = 0; t < 128; t++)
+            ck_assert_double_eq_tol(creal(pion.values[128 * i + t]) / free_pion(128, masses[i], t),
+                                    1, 1e-6);
+    }
+}
+END_TEST
+
+static const struct {
+    const char *setting;
+    double mass;
+} unresolved[] = {{"solver.slice_tolerance=1", 2},
+                  {"solver.max_iterations=5", 3},
+                  {"solver.slice_tolerance=auto", 1e5}}; /* its squares underflow */
+
+START_TEST(an_unresolved_pion_is_right_until_the_warning_says) {
+    const char *folder = free_field_folder(64);
+    const double m = unresolved[_i].mass;
+    const program_result run =
+        SWEEP(folder, "--set", text("action.masses=%g", m), "--set", unresolved[_i].setting);
     assert_exit(run, 0);
     const cJSON *mass = entry_mass(summary_entry(sweep_summary(folder, "out"), 0), 0);
     const double from = qs_entry_number(mass, "unresolved_from");
-    ck_assert(from > 10 && from < 32);
-    assert_contains(run.err, text("does not resolve the pion of mass 2 from t = %.0f on", from));
+    ck_assert_msg(from > 10 && from < 32, "from %g", from);
+    assert_contains(run.err, text("mass %g is not resolved from t = %.0f on", m, from));
     const complex_dataset pion = read_dataset(folder, "out/conf.0.h5", "/mesons/pion");
     for (int t = 0; t < from; t++)
-        ck_assert_double_eq_tol(creal(pion.values[t]) / free_pion(64, 2, t), 1, 1e-3);
+        ck_assert_double_eq_tol(creal(pion.values[t]) / free_pion(64, m, t), 1, 2e-3);
 }
 END_TEST
 
@@ -217,7 +243,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_dry_run_names_each_unreadable_file);
     tcase_add_loop_test(tests, a_singular_mass_fails_by_name_and_leaves_no_numbers, 0, 2);
     tcase_add_test(tests, a_tolerance_out_of_reach_is_not_claimed);
-    tcase_add_test(tests, a_heavy_pion_is_right_until_the_warning_says);
+    tcase_add_test(tests, a_heavy_pion_is_right_on_every_slice);
+    tcase_add_loop_test(tests, an_unresolved_pion_is_right_until_the_warning_says, 0, 3);
     tcase_add_test(tests, kappa_or_mass_with_or_without_even_odd_give_one_answer);
     tcase_add_test(tests, files_of_one_name_never_overwrite_each_other);
     tcase_add_test(tests, a_wall_source_needs_a_fixed_gauge);
