@@ -17,11 +17,12 @@ typedef struct frontier {
 
 /* Returns whether any column is to take a step. */
 static bool aim(qs_batch *batch, const qs_krylov_result *results, double deepest, frontier *now) {
-    const double size = fabs(batch->op.diagonal) + fabs(batch->op.quark.twisted_mass) + 4;
-    const double tolerance = qs_slice_tolerance(batch->options);
+    const qs_slice_goal goal = {qs_slice_tolerance(batch->options),
+                                fabs(batch->op.diagonal) + fabs(batch->op.quark.twisted_mass) + 4,
+                                cabs(batch->job.action->boundary[3])};
     bool any = false;
     for (int c = 0; c < batch->op.format.width; c++) {
-        const qs_slice_step step = qs_slices_open(&batch->slices, c, tolerance, size);
+        const qs_slice_step step = qs_slices_open(&batch->slices, c, goal);
         const double residual = now->residuals[c] = step.norm / batch->b_norms[c];
         const bool gained = now->least[c] == 0 || residual < now->least[c] / 2;
         now->least[c] = gained ? residual : now->least[c];

@@ -104,20 +104,19 @@ double qs_slice_residual(const qs_slices *slices, int slice, int column) {
     return x >= LEAST_NORM ? r / x : x == 0 && r == 0 ? 0 : INFINITY;
 }
 
-static double solution_norm(const qs_slices *slices, int slice, int column) {
-    return slices->x[(slice + slices->count) % slices->count * slices->width + column];
-}
-
-static double rounding_floor(const qs_slices *slices, int slice, int column, double size) {
-    const double terms = size * solution_norm(slices, slice, column) +
-                         solution_norm(slices, slice - 1, column) +
-                         solution_norm(slices, slice + 1, column);
+static double rounding_floor(const qs_slices *slices, int slice, int column, qs_slice_goal goal) {
+    const double *x = slices->x + column;
+    const int last = slices->count - 1, width = slices->width;
+    const double terms = goal.within * x[slice * width] +
+                         (slice > 0 ? x[(slice - 1) * width] : goal.across_edge * x[last * width]) +
+                         (slice < last ? x[(slice + 1) * width] : goal.across_edge * x[0]);
     return 8 * DBL_EPSILON * fmax(terms, LEAST_NORM);
 }
 
 /* The slices that stay closed use up at most half of the tolerance, and the others may use the
  * rest. */
-qs_slice_step qs_slices_open(qs_slices *slices, int column, double tolerance, double size) {
+qs_slice_step qs_slices_open(qs_slices *slices, int column, qs_slice_goal goal) {
+    const double tolerance = goal.tolerance;
     double sum = 0, open_sum = 0, least = INFINITY;
     for (int t = 0; t < slices->count; t++)
         sum = hypot(sum, qs_slice_residual(slices, t, column));
@@ -125,7 +124,7 @@ qs_slice_step qs_slices_open(qs_slices *slices, int column, double tolerance, do
     for (int t = 0; t < slices->count; t++) {
         const int at = t * slices->width + column;
         slices->open[at] = sum > tolerance && qs_slice_residual(slices, t, column) > share &&
-                           slices->r[at] > rounding_floor(slices, t, column, size);
+                           slices->r[at] > rounding_floor(slices, t, column, goal);
         if (slices->open[at]) {
             open_sum = hypot(open_sum, slices->r[at]);
             least = fmin(least, slices->x[at]);

@@ -30,15 +30,21 @@ void qs_slices_measure_solution(qs_slices *slices, const double *x);
 /* |r_t| / |x_t|: 0 where both are zero, and infinite where x_t is too small to be squared. */
 double qs_slice_residual(const qs_slices *slices, int slice, int column);
 
+typedef struct qs_slice_goal {
+    double tolerance; /* of sqrt(sum_t (|r_t| / |x_t|)^2) */
+    /* About the size of the operator within a slice, and from the last slice to the first. Between
+     * other neighbours it is 1. */
+    double within, across_edge;
+} qs_slice_goal;
+
 /* What a step has to do for a column. */
 typedef struct qs_slice_step {
     double norm;   /* of r on the open slices; 0 if there is nothing to do */
     double target; /* a norm at which they would all be resolved, if x stayed as it is */
 } qs_slice_step;
 
-/* Opens the slices that keep sqrt(sum_t (|r_t| / |x_t|)^2) above the tolerance, and that rounding
- * lets improve. `size` is about the largest entry of the operator. */
-qs_slice_step qs_slices_open(qs_slices *slices, int column, double tolerance, double size);
+/* Opens the slices that stand in the way of the goal, and that rounding lets improve. */
+qs_slice_step qs_slices_open(qs_slices *slices, int column, qs_slice_goal goal);
 
 /* Zeroes r on all other slices. */
 void qs_slices_mask(const qs_slices *slices, double *r);
