@@ -5,6 +5,7 @@
 
 #include "tests/support/actions.h"
 #include "tests/support/harness.h"
+#include "tests/support/heavy.h"
 
 static const double masses[] = {0.3, -0.05};
 
@@ -88,6 +89,28 @@ START_TEST(auto_solves_on_the_thinnest_slabs) {
 }
 END_TEST
 
+START_TEST(a_heavy_quark_is_right_on_every_slice) {
+    const int ranks = qs_comm_size(test_world());
+    test_problem problem =
+        problem_create((problem_settings){{4, 2, 2, 32},
+                                          WEAK_FIELD,
+                                          .comm = test_world(),
+                                          .grid = {1 + ranks / 4, 1, 1, 1 + (ranks > 1)}});
+    const qs_quark quark = {.mass = 3};
+    qs_spinor *source = point_spinors_at(problem.geometry, 1, 20);
+    qs_spinor *whole = point_spinors_at(&problem.whole, 1, 20);
+    const test_solver solver = solver_create((solver_settings){0});
+    const solve_outcome outcome =
+        checked_solve(&problem, solver, (solve_request){1, &quark.mass, 1, source});
+    ck_assert_double_lt(distance_from_series(&problem, quark, whole, outcome.solutions), 2e-7);
+    free(outcome.solutions);
+    free(whole);
+    free(source);
+    qs_solver_destroy(solver.handle);
+    problem_destroy(&problem);
+}
+END_TEST
+
 /* Time is split for every open field, and the other directions take turns. */
 START_TEST(every_action_is_solved_on_a_split_lattice) {
     const action_case *chosen = action_case_at(_i);
@@ -140,6 +163,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, auto_solves_on_the_thinnest_slabs, 0, split_count());
     if (qs_comm_size(test_world()) > 1)
         tcase_add_loop_test(tests, every_action_is_solved_on_a_split_lattice, 0, ACTION_COUNT);
+    tcase_add_test(tests, a_heavy_quark_is_right_on_every_slice);
     tcase_add_test(tests, nan_on_one_rank_fails_on_all);
     tcase_add_test(tests, too_little_memory_on_one_rank_fails_on_all);
 }
