@@ -99,6 +99,13 @@ static bool match_axis(qs_match *match, qs_axis_name name) {
     return usable;
 }
 
+bool qs_match_exceeds(const qs_match *match) {
+    bool exceeds = match->pairs_held && !match->pairs_asked;
+    for (int axis = 0; axis < QS_AXIS_COUNT; axis++)
+        exceeds |= match->axes[axis].count > match->axes[axis].asked;
+    return exceeds;
+}
+
 static qs_relation relate(qs_match *match) {
     const qs_axis *sources = &match->axes[QS_SOURCE_AXIS];
     if (sources->count == sources->asked + sources->held) {
@@ -106,15 +113,13 @@ static qs_relation relate(qs_match *match) {
                                    qs_axis_list(match->held, QS_SOURCE_AXIS)->child, match->key);
         return QS_CONFLICTS;
     }
-    bool lacks = match->pairs_asked && !match->pairs_held;
-    bool exceeds = match->pairs_held && !match->pairs_asked, moved = false;
+    bool lacks = match->pairs_asked && !match->pairs_held, moved = false;
     for (const qs_axis *axis = match->axes; axis < match->axes + QS_AXIS_COUNT; axis++) {
         lacks |= axis->count > axis->held;
-        exceeds |= axis->count > axis->asked;
         for (int i = 0; i < axis->count; i++)
             moved |= axis->origin[i] != i;
     }
-    return lacks || (moved && !exceeds) ? QS_MUST_GROW : QS_HOLDS_ALL;
+    return lacks || (moved && !qs_match_exceeds(match)) ? QS_MUST_GROW : QS_HOLDS_ALL;
 }
 
 void qs_match_init(qs_match *match, const cJSON *run, const cJSON *result) {

@@ -40,6 +40,9 @@ typedef struct qs_match {
 void qs_match_init(qs_match *match, const struct cJSON *run, const struct cJSON *result);
 void qs_match_free(qs_match *match);
 
+/* Whether the result holds something that the run does not ask for. */
+bool qs_match_exceeds(const qs_match *match);
+
 /* The run's settings with the unions as their lists. NULL if they cannot be had. */
 struct cJSON *qs_match_union(const qs_match *match);
 

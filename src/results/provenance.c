@@ -23,7 +23,7 @@ static qs_status check_field(hid_t file, const qs_record *record, qs_error *erro
 
 /* A gauge condition has many solutions: Gribov copies, and their constant rotations. Release 0.1.0
  * left no signature; the same number of steps to the same maximum is then the best evidence. */
-static bool is_same_copy(const cJSON *fixing, const qs_record *record) {
+bool qs_is_same_gauge_copy(const cJSON *fixing, const qs_record *record) {
     const cJSON *signature = qs_entry_list(fixing, "signature");
     if (!signature)
         return qs_entry_number(fixing, "iterations") == record->fixing.iterations &&
@@ -42,7 +42,7 @@ static qs_status check_gauge(const cJSON *entry, const qs_record *record, qs_gau
     if (strcmp(theirs, qs_fix_word((int)fix)) != 0)
         return QS_FAIL(error, QS_BAD_INPUT, "it was made with gauge.fix: %.20s, not %s", theirs,
                        qs_fix_word((int)fix));
-    if (record->fixed && !is_same_copy(fixing, record))
+    if (record->fixed && !qs_is_same_gauge_copy(fixing, record))
         return QS_FAIL(error, QS_BAD_INPUT,
                        "it was made in another %s gauge than this run's fixing reached", theirs);
     return QS_OK;

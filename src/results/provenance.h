@@ -10,4 +10,7 @@
 qs_status qs_provenance_check(const char *path, const qs_record *record, qs_gauge_condition fix,
                               qs_error *error);
 
+/* Whether the record's fixing reached the gauge of an entry's `gauge_fixing`. */
+bool qs_is_same_gauge_copy(const struct cJSON *fixing, const qs_record *record);
+
 #endif

@@ -20,6 +20,12 @@ bool qs_record_init(qs_record *record, const qs_output *output, int configuratio
     return record->warnings && record->masses;
 }
 
+bool qs_record_resize(qs_record *record, const qs_settings *settings) {
+    free(record->masses);
+    record->masses = calloc((size_t)settings->quark_count, sizeof(qs_mass_record));
+    return record->masses != NULL;
+}
+
 void qs_record_free(qs_record *record) {
     cJSON_Delete(record->warnings);
     free(record->masses);
@@ -37,6 +43,42 @@ void qs_record_warning(qs_record *record, const char *sentence) {
     cJSON *item = cJSON_CreateString(sentence);
     if (!cJSON_AddItemToArray(record->warnings, item))
         cJSON_Delete(item);
+}
+
+static double amount(const cJSON *object, const char *key) {
+    return fmax(0, qs_entry_number(object, key));
+}
+
+static int64_t as_count(double value) {
+    return (int64_t)fmin(fmax(0, value), 0x1p60);
+}
+
+static void read_history(qs_history *history, const cJSON *points) {
+    *history = (qs_history){0};
+    for (const cJSON *point = points ? points->child : NULL; point; point = point->next)
+        qs_history_add(history, as_count(cJSON_GetNumberValue(cJSON_GetArrayItem(point, 0))),
+                       cJSON_GetNumberValue(cJSON_GetArrayItem(point, 1)));
+}
+
+static void add_earlier_mass(qs_mass_record *mass, const cJSON *item) {
+    mass->iterations += as_count(amount(item, "iterations"));
+    mass->seconds += amount(item, "seconds");
+    const int from = (int)fmin(amount(item, "unresolved_from"), QS_MAX_EXTENT);
+    if (from && (!mass->unresolved_from || from < mass->unresolved_from))
+        mass->unresolved_from = from;
+    if (!qs_entry_has_status(item, "converged"))
+        return;
+    if (amount(item, "residual") > mass->residual)
+        mass->residual = amount(item, "residual");
+    read_history(&mass->history, qs_entry_list(item, "history"));
+}
+
+void qs_record_add_earlier(qs_record *record, const cJSON *entry, const qs_axis *masses) {
+    record->earlier = entry;
+    record->hops += amount(entry, "hops");
+    for (int i = 0; i < masses->count; i++)
+        if (masses->origin[i] != QS_NOT_HELD)
+            add_earlier_mass(&record->masses[i], qs_entry_mass(entry, masses->origin[i]));
 }
 
 static bool seconds(cJSON *object, const char *key, double value) {
@@ -157,18 +199,34 @@ static bool add_plan(cJSON *entry, const qs_record *record) {
            cJSON_AddBoolToObject(item, "spilled", record->spilled);
 }
 
+/* A result that was only put in another order keeps the plan that made it. */
+static bool keep_earlier(cJSON *entry, const qs_record *record, const char *key) {
+    const cJSON *item = cJSON_GetObjectItem(record->earlier, key);
+    return !item || qs_entry_set(entry, key, cJSON_Duplicate(item, true));
+}
+
+static bool add_count(cJSON *object, const char *key, int64_t count, const cJSON *earlier) {
+    return qs_entry_set_number(object, key, (double)count + amount(earlier, key));
+}
+
 static bool add_costs(cJSON *entry, const qs_record *record) {
+    const cJSON *earlier = record->earlier;
+    const cJSON *earlier_timers = cJSON_GetObjectItem(earlier, "timers");
+    const cJSON *earlier_traffic = cJSON_GetObjectItem(earlier, "communication");
     cJSON *timers = cJSON_AddObjectToObject(entry, "timers");
-    for (int phase = 0; phase < QS_PHASE_COUNT; phase++)
-        if (!seconds(timers, qs_phase_name((qs_phase)phase), record->timers.seconds[phase]))
+    for (int phase = 0; phase < QS_PHASE_COUNT; phase++) {
+        const char *name = qs_phase_name((qs_phase)phase);
+        if (!seconds(timers, name, record->timers.seconds[phase] + amount(earlier_timers, name)))
             return false;
+    }
     cJSON *traffic = cJSON_AddObjectToObject(entry, "communication");
-    return qs_entry_set_number(traffic, "bytes", (double)record->traffic.bytes) &&
-           qs_entry_set_number(traffic, "messages", (double)record->traffic.messages) &&
-           qs_entry_set_number(traffic, "reductions", (double)record->traffic.reductions) &&
-           seconds(entry, "seconds", record->seconds) &&
+    return add_count(traffic, "bytes", record->traffic.bytes, earlier_traffic) &&
+           add_count(traffic, "messages", record->traffic.messages, earlier_traffic) &&
+           add_count(traffic, "reductions", record->traffic.reductions, earlier_traffic) &&
+           seconds(entry, "seconds", record->seconds + amount(earlier, "seconds")) &&
            qs_entry_set_number(entry, "hops", record->hops) &&
-           qs_entry_set_number(entry, "peak_memory", record->peak_memory);
+           qs_entry_set_number(entry, "peak_memory",
+                               fmax(record->peak_memory, amount(earlier, "peak_memory")));
 }
 
 cJSON *qs_record_json(const qs_record *record, const qs_settings *settings) {
@@ -176,7 +234,8 @@ cJSON *qs_record_json(const qs_record *record, const qs_settings *settings) {
     if (entry && add_result(entry, record, settings) &&
         (!record->fingerprint[0] || add_gauge(entry, record)) &&
         (!record->fixed || add_fixing(entry, record, settings->gauge.fix)) &&
-        qs_noise_note(entry, record->noise) && (!record->plan.width || add_plan(entry, record)) &&
+        qs_noise_note(entry, record->noise) &&
+        (record->plan.width ? add_plan(entry, record) : keep_earlier(entry, record, "plan")) &&
         add_costs(entry, record) &&
         qs_entry_set(entry, "warnings", cJSON_Duplicate(record->warnings, true)))
         return entry;

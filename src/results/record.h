@@ -6,6 +6,7 @@
 #include "lattice/formats/gauge_file.h"
 #include "src/measure/source_gauge.h"
 #include "src/results/history.h"
+#include "src/results/match.h"
 #include "src/results/noise.h"
 #include "src/results/output.h"
 #include "src/solver/plan.h"
@@ -44,16 +45,23 @@ typedef struct qs_record {
     int64_t propagator_bytes; /* of all SciDAC files */
     struct cJSON *warnings;
     qs_mass_record *masses;
+    const struct cJSON *earlier; /* the entry of the result that has grown into this, or NULL */
 } qs_record;
 
 /* False if memory is short. Call qs_record_free either way. */
 bool qs_record_init(qs_record *record, const qs_output *output, int configuration);
 void qs_record_free(qs_record *record);
+/* Before any solve: for other settings than the run's. False if memory is short. */
+bool qs_record_resize(qs_record *record, const qs_settings *settings);
 
 /* Notes the gauge file's absolute path, and the grid and fingerprint of the field as loaded.
  * Collective. */
 void qs_record_field(qs_record *record, const qs_gauge *gauge);
 void qs_record_warning(qs_record *record, const char *sentence);
+
+/* For a result that has grown: adds the costs and the residuals in the earlier `entry`, which must
+ * outlast the record. Each mass that had failed must have been solved again. */
+void qs_record_add_earlier(qs_record *record, const struct cJSON *entry, const qs_axis *masses);
 
 /* NULL if memory is short. */
 struct cJSON *qs_record_json(const qs_record *record, const qs_settings *settings);

@@ -92,8 +92,8 @@ static qs_status read_mass_index(const qs_key *key, const qs_node *item, int mas
         key->section, key->name, node->text, masses - 1);
 }
 
-static qs_status read_three_point(const char *name, const qs_node *item, int masses,
-                                  qs_three_point *wanted, qs_error *error) {
+qs_status qs_three_point_read(const char *name, const qs_node *item, int masses,
+                              qs_three_point *wanted, qs_error *error) {
     enum { SEPARATION, MOMENTUM, SPECTATOR, FORWARD };
     const qs_key keys[] = {[SEPARATION] = {name, "separation", .kind = QS_KEY_INT, .low = 1,
                                            .high = QS_MAX_EXTENT - 1},
@@ -139,8 +139,8 @@ static qs_status read_three_points(const qs_node *measure, qs_settings *settings
     for (int k = 0; k < count; k++, item = item->next) {
         char name[NAME_BYTES];
         snprintf(name, sizeof name, "measure.three_point.%d", k);
-        QS_TRY(read_three_point(name, item, settings->quark_count,
-                                &settings->measure.three_points[k], error));
+        QS_TRY(qs_three_point_read(name, item, settings->quark_count,
+                                   &settings->measure.three_points[k], error));
         qs_error start;
         qs_node_error(qs_node_given(item, "separation"), &start, "%s.separation", name);
         if (!(settings->places.separations[k] = strdup(start.message)))

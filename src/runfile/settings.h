@@ -71,6 +71,11 @@ static inline int qs_pair_count(const qs_settings *settings) {
     return settings->measure.unequal_masses ? masses * (masses - 1) / 2 : 0;
 }
 
+/* The index of the pair of the masses first < second. */
+static inline int qs_pair_row(int masses, int first, int second) {
+    return first * (2 * masses - first - 1) / 2 + second - first - 1;
+}
+
 static inline bool qs_has_twisted_quarks(const qs_settings *settings) {
     bool found = false;
     for (int i = 0; i < settings->quark_count; i++)

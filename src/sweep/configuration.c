@@ -3,8 +3,8 @@
 #include <sys/resource.h>
 
 #include "lattice/core/status.h"
-#include "src/results/earlier.h"
 #include "src/solver/solver.h"
+#include "src/sweep/growing.h"
 #include "src/sweep/smeared_links.h"
 #include "src/sweep/solve.h"
 #include "src/sweep/sources.h"
@@ -12,6 +12,7 @@
 
 typedef struct configuration {
     qs_worker *worker;
+    const qs_output *output; /* these two are the run's, until a result grows */
     const qs_settings *settings;
     double start;
     qs_traffic traffic_before;
@@ -21,6 +22,7 @@ typedef struct configuration {
     qs_dirac *dirac;
     qs_writer writer;
     qs_earlier earlier; /* on the first rank */
+    qs_growing growing;
     bool resumed;
 } configuration;
 
@@ -50,22 +52,54 @@ static qs_status load(configuration *now, qs_error *error) {
 static qs_status reuse_or_clear_earlier(configuration *now, qs_error *error) {
     const qs_worker *worker = now->worker;
     qs_earlier *earlier = &now->earlier;
+    qs_staging staging;
+    qs_staging_init(&staging, worker->output->folder, now->record->stem);
+    QS_TRY(qs_staging_settle(&staging, error));
     qs_earlier_read(worker->output, now->record->configuration, worker->force, earlier);
     qs_earlier_compare_field(earlier, now->record);
     if (earlier->kind == QS_EARLIER_CONFLICT && !worker->force)
         return qs_earlier_refuse(earlier, error);
-    if (earlier->kind == QS_EARLIER_GROWS && qs_entry_has_status(earlier->entry, "converged"))
-        return QS_FAIL(error, QS_BAD_INPUT, "%s lacks %s", earlier->path, earlier->missing);
     if (earlier->kind == QS_EARLIER_DAMAGED)
         qs_tracker_warn(&now->worker->tracker, now->record,
                         "its earlier result is damaged or not whole, and is made again");
     else if (earlier->other_data && earlier->kind != QS_EARLIER_CONFLICT)
         qs_tracker_warn(&now->worker->tracker, now->record,
                         "the gauge data have changed, so its earlier result is replaced");
-    if (earlier->other_data || earlier->kind == QS_EARLIER_CONFLICT)
+    if (earlier->other_data || (earlier->kind == QS_EARLIER_CONFLICT && !earlier->unites))
         return qs_earlier_remove(worker->output, now->record->configuration, earlier, error);
     now->resumed = earlier->kind == QS_EARLIER_REUSABLE;
     return QS_OK;
+}
+
+static qs_status meet_field(configuration *now, qs_error *error) {
+    QS_TRY(qs_settings_check_field(now->settings, now->gauge->geometry.global,
+                                   now->gauge->open_time, error));
+    return qs_sources_meet_field(now->settings, now->gauge, now->record, error);
+}
+
+/* From here on the work is for the union of the run's settings and the earlier result's. */
+static qs_status start_growing(configuration *now, qs_error *error) {
+    qs_worker *worker = now->worker;
+    QS_TRY(qs_growing_start(&now->growing, worker->output, now->record, &now->earlier,
+                            worker->group, error));
+    if (!now->growing.active)
+        return QS_OK;
+    now->output = &now->growing.output;
+    now->settings = now->output->settings;
+    if (!now->growing.wider)
+        return QS_OK;
+    qs_workspace_free(&worker->workspace);
+    QS_TRY(qs_comm_allocated(worker->group, qs_record_resize(now->record, now->settings),
+                             "the record", error));
+    return meet_field(now, error);
+}
+
+static int count_sources_to_solve(const configuration *now) {
+    const bool *forward, *sequential;
+    int count = 0;
+    for (int i = 0; i < now->settings->source_count; i++)
+        count += qs_growing_needs(&now->growing, i, &forward, &sequential);
+    return count;
 }
 
 static qs_status open_result(configuration *now, qs_error *error) {
@@ -73,8 +107,8 @@ static qs_status open_result(configuration *now, qs_error *error) {
     QS_TRY(qs_workspace_fit(workspace, now->settings, &now->gauge->geometry, now->worker->memory,
                             error));
     qs_solver_set_timers(workspace->solver, &now->record->timers);
-    qs_solver_expect_solves(workspace->solver, now->settings->source_count);
-    return qs_writer_open(&now->writer, now->worker->output, now->record, &workspace->geometry,
+    qs_solver_expect_solves(workspace->solver, count_sources_to_solve(now));
+    return qs_writer_open(&now->writer, now->output, now->record, &workspace->geometry,
                           &workspace->momenta, error);
 }
 
@@ -102,6 +136,9 @@ static qs_status solve_sources(configuration *now, qs_error *error) {
     QS_TRY(qs_smeared_links_get(&now->sink_links, NULL, now->gauge, &now->settings->measure.sink,
                                 &measurement.sink_links, error));
     for (int i = 0; i < now->settings->source_count; i++) {
+        const bool *forward, *sequential;
+        if (!qs_growing_needs(&now->growing, i, &forward, &sequential))
+            continue;
         const qs_source source = qs_source_on_field(now->settings, i, now->record);
         qs_timers_switch(timers, QS_PHASE_SETUP);
         QS_TRY(qs_smeared_links_get(&now->source_links, &now->sink_links, now->gauge,
@@ -120,29 +157,35 @@ static qs_status compute(configuration *now, qs_error *error) {
     QS_TRY(open_result(now, error));
     qs_timers_switch(&record->timers, QS_PHASE_GAUGE_FIXING);
     QS_TRY(qs_sources_fix_gauge(settings, now->gauge, record, &now->worker->tracker, error));
+    qs_timers_switch(&record->timers, QS_PHASE_IO);
+    QS_TRY(qs_growing_prepare(&now->growing, &now->writer, error));
     qs_timers_switch(&record->timers, QS_PHASE_SETUP);
     QS_TRY(qs_dirac_from_action(now->gauge, &settings->action, &now->dirac, error));
     QS_TRY(solve_sources(now, error));
+    qs_timers_switch(&record->timers, QS_PHASE_IO);
+    QS_TRY(qs_growing_merge(&now->growing, &now->writer, error));
     warn_if_unresolved(now);
     record_costs(now);
-    return qs_writer_commit(&now->writer, error);
+    return qs_growing_commit(&now->growing, &now->writer, error);
 }
 
 static qs_status resume_or_compute(configuration *now, qs_error *error) {
     const qs_comm *group = now->worker->group;
     QS_TRY(load(now, error));
-    QS_TRY(qs_settings_check_field(now->settings, now->gauge->geometry.global,
-                                   now->gauge->open_time, error));
-    QS_TRY(qs_sources_meet_field(now->settings, now->gauge, now->record, error));
+    QS_TRY(meet_field(now, error));
     QS_TRY(qs_comm_agree(
         group, qs_comm_rank(group) == 0 ? reuse_or_clear_earlier(now, error) : QS_OK, error));
     now->resumed = qs_comm_any(group, now->resumed);
-    return now->resumed ? QS_OK : compute(now, error);
+    if (now->resumed)
+        return QS_OK;
+    QS_TRY(start_growing(now, error));
+    return compute(now, error);
 }
 
 qs_status qs_configuration_work(qs_worker *worker, int index, cJSON **entry) {
     configuration now = {.worker = worker,
                          .record = &worker->record,
+                         .output = worker->output,
                          .settings = worker->output->settings,
                          .start = qs_seconds(),
                          .traffic_before = qs_comm_traffic(worker->group)};
@@ -166,6 +209,9 @@ qs_status qs_configuration_work(qs_worker *worker, int index, cJSON **entry) {
     else
         *entry = now.resumed ? cJSON_Duplicate(now.earlier.entry, true)
                              : qs_record_json(now.record, now.settings);
+    if (now.growing.wider)
+        qs_workspace_free(&worker->workspace);
+    qs_growing_free(&now.growing);
     qs_earlier_free(&now.earlier);
     qs_record_free(now.record);
     return status;
