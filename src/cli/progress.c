@@ -60,8 +60,8 @@ static void show_progress(void *user, const qs_progress *progress) {
     const double now = qs_seconds(), share = progress->done / progress->total;
     display->left = share > 0 ? (now - display->start) * (1 - share) / share : 0;
     const double pause = !display->terminal ? LOG_SECONDS : display->bar_shown ? 0.1 : 0;
-    if (now - display->last_shown < pause)
-        return;
+    if (now - display->last_shown < pause || progress->mass >= display->settings->quark_count)
+        return; /* a result that grows may hold masses that the run does not name */
     display->last_shown = now;
     const qs_settings *settings = display->settings;
     char left[DURATION_BYTES], text[256], twisted[32] = "";

@@ -70,6 +70,9 @@ static void add_earlier_mass(qs_mass_record *mass, const cJSON *item) {
         return;
     if (amount(item, "residual") > mass->residual)
         mass->residual = amount(item, "residual");
+    const double slice_residual = qs_entry_number(item, "slice_residual");
+    if (!(slice_residual <= mass->slice_residual))
+        mass->slice_residual = slice_residual;
     read_history(&mass->history, qs_entry_list(item, "history"));
 }
 
