@@ -7,7 +7,7 @@
 
 #include "lattice/formats/gauge_file.h"
 #include "src/results/catalogue.h"
-#include "tests/support/sweeps.h"
+#include "tests/support/grown.h"
 
 static const char *release; /* the frozen folder */
 
@@ -115,6 +115,30 @@ START_TEST(its_run_files_give_the_same_numbers_and_keys) {
 }
 END_TEST
 
+static const struct {
+    const char *name, *gauge, *masses, *sources;
+} growths[] = {{"sources", "nersc.64", "action.kappas=[0.1, 0.11, 0.12]",
+                "source=[{type: z2, seed: 7}, {type: z2}, {type: point, position: [1, 0, 1, 2]}, "
+                "{type: smeared, steps: 3, alpha: 0.1}]"},
+               {"hdf5", "ildg.32", "action.masses=[0.5, 0.3]",
+                "source=[{type: gaussian, radius: 1.5}, {type: z2}]"},
+               {"scidac", "openqcd.64", "action.masses=[0.5, 0.3]",
+                "source=[{type: point}, {type: momentum, momentum: [1, 0, 0]}]"}};
+
+START_TEST(its_results_grow) {
+    enter_copy();
+    const char *name = growths[_i].name;
+    for (int anew = 0; anew < 2; anew++)
+        assert_exit(RUN_PROGRAM("run", text("%s.yaml", name), "--set", growths[_i].masses, "--set",
+                                growths[_i].sources, "--set",
+                                text("output.directory=%s", anew ? "anew" : name)),
+                    0);
+    assert_reads_like(name, "anew", growths[_i].gauge);
+    assert_bits_kept(text("%s/%s", release, name), name, growths[_i].gauge);
+    assert_exit(RUN_PROGRAM("report", name), 0);
+}
+END_TEST
+
 static double csv_value(const char *csv, const char *start) {
     const char *row = strstr(csv, text("\n%s", start));
     ck_assert_msg(row, "no row starts with %s", start);
@@ -155,6 +179,7 @@ START_TEST(its_biased_noise_is_kept_but_never_resumed) {
     const program_result refused = RUN_PROGRAM("run", run_file);
     assert_exit(refused, _i ? 1 : 2);
     assert_contains(refused.err, "same z2 noise");
+    assert_exit(RUN_PROGRAM("run", run_file, "--set", "action.masses=[0.3, 1]"), _i ? 1 : 2);
     assert_untouched(text("%s/%s", name, _i ? "conf.0000.h5" : "nersc.64.h5"));
 
     const program_result forced = RUN_PROGRAM("run", run_file, "--force");
@@ -203,6 +228,7 @@ void add_tests(TCase *tests) {
                         sizeof gauge_files / sizeof *gauge_files);
     tcase_add_loop_test(tests, its_results_report_and_resume, 0, run_count);
     tcase_add_loop_test(tests, its_run_files_give_the_same_numbers_and_keys, 0, run_count);
+    tcase_add_loop_test(tests, its_results_grow, 0, sizeof growths / sizeof *growths);
     tcase_add_test(tests, its_report_has_the_same_columns_and_numbers);
     tcase_add_loop_test(tests, its_biased_noise_is_kept_but_never_resumed, 0, 2);
     tcase_add_test(tests, resuming_clears_its_noise_on_an_unfixed_field);
