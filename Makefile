@@ -28,6 +28,7 @@ all:
 
 include src/make/dependencies.mk
 include src/make/build.mk
+include src/make/python.mk
 include src/make/install.mk
 include src/make/test.mk
 include src/make/lint.mk

@@ -14,7 +14,8 @@ INCLUDES := -I. -Iinclude -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_B
 INLINE_COMPLEX := $(call accepted,-fcx-fortran-rules)
 ALL_CFLAGS = -std=c11 -fopenmp -fPIC -fvisibility=hidden $(INLINE_COMPLEX) -fno-math-errno \
     $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
-LIBS := $(call package_libs,$(PACKAGES)) $(MPI_LIBS) $(LDLIBS) -lm
+SERIAL_LIBS := $(call package_libs,$(PACKAGES)) $(LDLIBS) -lm
+LIBS := $(MPI_LIBS) $(SERIAL_LIBS)
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $(filter %.o %.a,$^) $(LIBS) -o $@
 
 PROGRAM := $(BUILD)/quarkshift
@@ -25,8 +26,8 @@ SONAME := libquarkshift.so.0
 
 objects_of = $(patsubst %.c,$(BUILD)/%.o,$1)
 UNUSED_COMM := lattice/core/comm_$(if $(filter 1,$(MPI)),serial,mpi).c
-LIBRARY_SOURCES := $(filter-out src/cli/% src/process/% lattice/kernels/variant.c $(UNUSED_COMM), \
-    $(sort $(wildcard lattice/*/*.c src/*/*.c)))
+LIBRARY_SOURCES := $(filter-out src/cli/% src/process/% src/python/% lattice/kernels/variant.c \
+    $(UNUSED_COMM),$(sort $(wildcard lattice/*/*.c src/*/*.c)))
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES))
 PROGRAM_OBJECTS := $(call objects_of,$(sort $(wildcard src/cli/*.c src/process/*.c)))
 
@@ -37,7 +38,7 @@ settings.compile := $(CC) $(filter-out -Werror,$(ALL_CFLAGS)) $(KERNEL_CFLAGS)
 settings.link := $(LDFLAGS) $(LIBS) $(LIBRARY_OBJECTS) $(PROGRAM_OBJECTS)
 settings.mpi := $(MPI_CFLAGS)
 $(BUILD)/%.settings: export SETTINGS = $(settings.$*)
-$(foreach kind,compile link mpi,$(BUILD)/$(kind).settings): $(BUILD)/%.settings: FORCE
+$(foreach kind,compile link mpi python,$(BUILD)/$(kind).settings): $(BUILD)/%.settings: FORCE
 	@mkdir -p $(@D)
 	@printf '%s\n' "$$SETTINGS" | cmp -s - $@ || printf '%s\n' "$$SETTINGS" >$@
 
@@ -57,6 +58,7 @@ $(BUILD)/lattice/core/comm_mpi.o: $(BUILD)/mpi.settings
 $(BUILD)/lattice/core/comm_mpi.o: ALL_CFLAGS += $(MPI_CFLAGS)
 
 $(BUILD)/%.a: $(BUILD)/link.settings
+	@mkdir -p $(@D)
 	$(call announce,archive)rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
 
 $(STATIC_LIBRARY): $(LIBRARY_OBJECTS)

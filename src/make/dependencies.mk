@@ -17,13 +17,12 @@ debian.libcjson := libcjson-dev
 debian.check := check
 
 # What `make deps GOAL` adds for a goal.
-debian_for.lint := clang-format clang-tidy libomp-dev shellcheck python3-venv
+debian_for.lint := clang-format clang-tidy libomp-dev shellcheck
 debian_for.format := clang-format
 debian_for.fuzz := clang libclang-rt-dev libomp-dev
-debian_for.test-interop := python3-venv python3-dev
 debian_for.test-neon := gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 
-DEBIAN_PACKAGES := build-essential pkg-config \
+DEBIAN_PACKAGES := build-essential pkg-config python3-dev python3-venv \
     $(foreach package,$(PACKAGES) check,$(debian.$(package))) \
     $(if $(filter 0,$(MPI)),,libopenmpi-dev openmpi-bin) \
     $(foreach goal,$(DEPS_FOR),$(debian_for.$(goal)))
@@ -45,6 +44,12 @@ ifneq ($(filter-out 0 1,$(MPI)),)
 $(error MPI takes 0 or 1, not '$(MPI)')
 endif
 
+# The ending of a module's name, and the folder of Python.h.
+PYTHON ?= python3
+PYTHON_FACTS := $(shell '$(PYTHON)' -c 'import sysconfig as s; \
+    print(s.get_config_var("EXT_SUFFIX"), s.get_path("include"))' 2>/dev/null)
+PYTHON_INCLUDE := $(word 2,$(PYTHON_FACTS))
+
 COMPILING := $(filter-out deps clean dist uninstall format,$(GOALS))
 ifneq ($(COMPILING),)
 NEEDED := $(PACKAGES) $(if $(filter test test-ranks test-public lint $(BUILD)/tests/%,$(GOALS)),check)
@@ -52,6 +57,7 @@ MISSING := $(strip \
     $(if $(shell command -v $(firstword $(CC))),,the compiler $(CC);) \
     $(if $(shell command -v $(PKG_CONFIG)),,pkg-config;) \
     $(foreach package,$(NEEDED),$(if $(call has_package,$(package)),,$(package)$(if $(debian.$(package)), ($(debian.$(package))));)) \
+    $(if $(filter python-parts test lint,$(GOALS)),$(if $(wildcard $(PYTHON_INCLUDE)/Python.h),,Python.h (python3-dev);)) \
     $(if $(filter 1,$(MPI)),$(if $(MPI_HEADER_FOUND)$(MPI_LIBS),,MPI (libopenmpi-dev);)))
 ifneq ($(MISSING),)
 $(error not found: $(MISSING) run 'make deps' on Debian or Ubuntu, or see docs/install.md)

@@ -6,7 +6,7 @@ LIBDIR ?= $(PREFIX)/lib
 to_prefix := $(DESTDIR)$(PREFIX)
 to_lib := $(DESTDIR)$(LIBDIR)
 to_doc := $(to_prefix)/share/doc/quarkshift
-DOCUMENTS := $(wildcard README.md docs/*.md docs/*.png docs/*.svg docs/examples/*.c)
+DOCUMENTS := $(wildcard README.md docs/*.md docs/*.png docs/*.svg docs/examples/*.c docs/examples/*.py)
 
 MAN_PAGE := $(BUILD)/quarkshift.1
 
@@ -37,8 +37,8 @@ uninstall:
 	@rmdir "$(to_doc)/docs/examples" "$(to_doc)/docs" "$(to_doc)" 2>/dev/null || true
 
 # The files that git tracks or, in an unpacked archive, all but what a build or a run has made.
-list_sources = $(if $(wildcard .git),git ls-files,find Makefile README.md .ci .clang-* .gitignore \
-    include lattice src tests configs docs -type f ! -path 'configs/out*' ! -name '*.pyc')
+list_sources = $(if $(wildcard .git),git ls-files,find Makefile README.md pyproject.toml .ci .clang-* .gitignore \
+    include lattice src tests configs docs -type f ! -path 'configs/out*' ! -name '*.pyc' ! -name '*.so')
 
 dist:
 	@mkdir -p $(BUILD)

@@ -2,7 +2,7 @@
 
 .PHONY: lint lint-format lint-folders lint-tidy lint-shell lint-python format
 
-RUFF_VERSION := 0.8.6
+PYTHON_LINTERS := ruff==0.8.6 mypy==2.5.0 types-tqdm
 FOLDERS := include lattice src tests docs
 C_FILES = $(sort $(shell find $(FOLDERS) -name '*.[ch]'))
 TIDY_SOURCES := $(filter-out lattice/kernels/variant.c $(if $(filter 0,$(MPI)),%/comm_mpi.c), \
@@ -13,7 +13,7 @@ TIDY_KERNELS := $(filter generic_32_1 generic_64_4 avx2_32_4 avx2_64_1 avx512_32
 # The path analysis gives each function a third of the steps of clang's shallow mode.
 ANALYSER := -Xclang -analyzer-config -Xclang max-nodes=25000
 TIDY = clang-tidy --quiet $1 -- -std=c11 -fopenmp $(INCLUDES) $(CPPFLAGS) $(MPI_CFLAGS) \
-    $(ANALYSER) -fno-caret-diagnostics
+    $(PYTHON_CFLAGS) $(ANALYSER) -fno-caret-diagnostics
 
 lint: lint-format lint-folders lint-shell lint-python lint-tidy
 
@@ -37,9 +37,11 @@ tidy-kernels/%: FORCE
 lint-shell:
 	@shellcheck .ci/run $(shell find $(FOLDERS) .ci -name '*.sh')
 
-$(VENV)/bin/ruff: $(VENV)/bin/pip
-	$(VENV)/bin/pip install -q --disable-pip-version-check ruff==$(RUFF_VERSION)
+$(PACKAGE_VENV)/lint.installed: $(PACKAGE_VENV)/tests.installed src/make/lint.mk
+	@$(@D)/bin/$(PIP_INSTALL) $(PYTHON_LINTERS)
 	@touch $@
 
-lint-python: $(VENV)/bin/ruff
-	@$< check --no-cache --quiet $(FOLDERS)
+lint-python: $(PACKAGE_VENV)/lint.installed
+	@$(<D)/bin/ruff check --no-cache --quiet $(FOLDERS)
+	@$(<D)/bin/ruff format --no-cache --quiet --diff $(FOLDERS)
+	@$(<D)/bin/mypy --no-error-summary --cache-dir $(BUILD)/python/mypy

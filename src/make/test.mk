@@ -46,6 +46,30 @@ SPLIT_RESULTS := $(foreach ranks,$(filter-out 1,$(RANK_COUNTS)),$(MPI_TESTS:=.on
 
 include tests/release/release.mk
 
+# ---- The Python package, as pip installs it from this build ----
+
+PACKAGE_VENV := $(BUILD)/python/venv
+PIP_INSTALL := pip install -q --disable-pip-version-check --no-compile
+
+$(PACKAGE_VENV)/tests.installed: tests/python/requirements.txt $(PACKAGE_VENV)/bin/pip
+	@$(@D)/bin/$(PIP_INSTALL) -r $<
+	@touch $@
+
+$(PACKAGE_VENV)/package.installed: $(PACKAGE_VENV)/tests.installed $(PYTHON_MODULE) $(PROGRAM) \
+    pyproject.toml $(wildcard src/python/*.py src/python/quarkshift/*.py*)
+	@QUARKSHIFT_BUILD='$(BUILD)' $(@D)/bin/$(PIP_INSTALL) --no-build-isolation --no-deps \
+	    --force-reinstall .
+	@touch $@
+
+$(BUILD)/tests/python/pytest.result: $(PACKAGE_VENV)/package.installed FORCE
+	@mkdir -p $(@D)
+	$(RUN_TEST) $(PACKAGE_VENV)/bin/pytest -q -p no:cacheprovider tests/python $(PYTEST_FLAGS)
+
+# It is the longest, so it goes first. Python cannot load a sanitized module.
+ifeq ($(findstring -fsanitize,$(CFLAGS)),)
+RESULTS := $(if $(filter python,$(AREAS)),$(BUILD)/tests/python/pytest.result) $(RESULTS)
+endif
+
 # Ranks that wait for each other crawl beside other work, so these runs come last, one by one.
 ifneq ($(filter test,$(GOALS)),)
 $(foreach result,$(SPLIT_RESULTS),$(eval $(result): | $(RESULTS))$(eval RESULTS += $(result)))
@@ -76,16 +100,15 @@ endif
 test-public: $(addsuffix .result,$(call tests_in,public))
 	$(SUM_UP)
 
-# ---- Other people's readers, and the Python tools, in an environment of their own ----
+# ---- Other people's readers, in an environment of their own: they need an old NumPy ----
 
-PYTHON ?= python3
 VENV := $(BUILD)/venv
 
-$(VENV)/bin/pip:
-	$(PYTHON) -m venv $(VENV)
+$(VENV)/bin/pip $(PACKAGE_VENV)/bin/pip: %/bin/pip:
+	@$(PYTHON) -m venv $*
 
 $(VENV)/interop.installed: tests/interop/requirements.txt $(VENV)/bin/pip
-	$(VENV)/bin/pip install -q --disable-pip-version-check --no-compile -r $<
+	$(VENV)/bin/$(PIP_INSTALL) -r $<
 	sh tests/interop/install-pyquda-io.sh $(VENV)
 	@touch $@
 

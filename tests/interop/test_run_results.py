@@ -101,7 +101,9 @@ def test_the_file_records_how_it_was_made(result):
 def test_single_precision_rounds_the_same_propagator(result, tmp_path):
     with h5py.File(run(tmp_path, "hdf5", "single") / "conf.0000.h5") as single:
         assert single["propagator"].dtype == np.complex64
-        np.testing.assert_allclose(single["propagator"], result["propagator"], rtol=1e-7, atol=1e-10)
+        np.testing.assert_allclose(
+            single["propagator"], result["propagator"], rtol=1e-7, atol=1e-10
+        )
 
 
 @pytest.mark.parametrize(("precision", "kind"), [("double", ">c16"), ("single", ">c8")])

@@ -1,0 +1,23 @@
+"""Lattice QCD quark propagators for many masses, and GMRES for any shifted system."""
+
+from ._errors import ConvergenceError, Error, FileError, InputError, OutOfMemoryError
+from ._lattice import Dirac, Gauge, Solver
+from ._library import core as _library_core
+from ._shifted import ShiftedResult, ShiftedSolver, shifted_solve
+from ._solving import Result
+
+__version__ = _library_core.version
+__all__ = [
+    "ConvergenceError",
+    "Dirac",
+    "Error",
+    "FileError",
+    "Gauge",
+    "InputError",
+    "OutOfMemoryError",
+    "Result",
+    "ShiftedResult",
+    "ShiftedSolver",
+    "Solver",
+    "shifted_solve",
+]
