@@ -32,6 +32,7 @@ const char *qs_link_projection_name(int projection);
 
 /* False for plain links and for zero steps. */
 bool qs_link_smearing_is_active(const qs_link_smearing *smearing);
+bool qs_link_smearing_same(const qs_link_smearing *a, const qs_link_smearing *b);
 
 /* The message names the key that is wrong. */
 qs_status qs_link_smearing_check(const qs_link_smearing *smearing, qs_error *error);

@@ -63,6 +63,14 @@ const char *qs_link_projection_name(int projection) {
     return projection >= 0 && projection < PROJECTIONS ? projections[projection].name : NULL;
 }
 
+bool qs_link_smearing_same(const qs_link_smearing *a, const qs_link_smearing *b) {
+    bool same = a->type == b->type && a->steps == b->steps && a->space_only == b->space_only &&
+                a->projection == b->projection;
+    for (int i = 0; i < 3; i++)
+        same &= a->weights[i] == b->weights[i];
+    return same;
+}
+
 bool qs_link_smearing_is_active(const qs_link_smearing *smearing) {
     return smearing->type != QS_LINKS_PLAIN && smearing->steps > 0;
 }

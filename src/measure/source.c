@@ -3,10 +3,13 @@
 #include "src/measure/source.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "lattice/core/random.h"
 #include "lattice/core/status.h"
+#include "src/measure/source_draw.h"
 #include "src/measure/source_file.h"
 
 const char *qs_source_type_name(qs_source_type type) {
@@ -18,6 +21,19 @@ const char *qs_source_type_name(qs_source_type type) {
 bool qs_source_is_gauge_dependent(const qs_source *source) {
     return source->type == QS_SOURCE_GAUSSIAN || source->type == QS_SOURCE_WALL ||
            source->type == QS_SOURCE_MOMENTUM;
+}
+
+const char *qs_source_path(const qs_source *source, char path[QS_PATH_BYTES]) {
+    const char *name = source->pattern ? source->gauge_file : NULL, *rest = source->path;
+    const char *slash = name ? strrchr(name, '/') : NULL;
+    int used = 0;
+    for (const char *mark; name && used < QS_PATH_BYTES && (mark = strstr(rest, QS_NAME_MARK));
+         rest = mark + strlen(QS_NAME_MARK))
+        used += snprintf(path + used, (size_t)(QS_PATH_BYTES - used), "%.*s%s", (int)(mark - rest),
+                         rest, slash ? slash + 1 : name);
+    if (used < QS_PATH_BYTES)
+        snprintf(path + used, (size_t)(QS_PATH_BYTES - used), "%s", rest);
+    return path;
 }
 
 static qs_status check_settings(const qs_source *source, const int extents[4], qs_error *error) {
@@ -37,9 +53,12 @@ static qs_status check_settings(const qs_source *source, const int extents[4], q
 }
 
 qs_status qs_source_check(const qs_source *source, const int extents[4], qs_error *error) {
-    QS_TRY(check_settings(source, extents, error));
-    return source->type == QS_SOURCE_FILE ? qs_source_file_check(source->path, extents, error)
-                                          : QS_OK;
+    const qs_source placed = qs_source_draw(source, 0, extents, false);
+    QS_TRY(check_settings(&placed, extents, error));
+    if (source->type != QS_SOURCE_FILE || (source->pattern && !source->gauge_file))
+        return QS_OK;
+    char path[QS_PATH_BYTES];
+    return qs_source_file_check(qs_source_path(source, path), extents, error);
 }
 
 /* The value at global position x on the source's time slice. */
@@ -59,8 +78,8 @@ static double complex profile(const qs_source *source, const int extents[4], con
     case QS_SOURCE_MOMENTUM:
         return cexp(CMPLX(0, 2 * M_PI * turns));
     case QS_SOURCE_Z2: {
-        qs_random random =
-            qs_random_stream(source->seed, source->field_key, (uint64_t)qs_box_index(extents, x));
+        qs_random random = qs_random_stream(qs_source_noise_seed(source), source->field_key,
+                                            (uint64_t)qs_box_index(extents, x));
         return qs_random_bits(&random) >> 63 ? -1 : 1;
     }
     default:
@@ -84,9 +103,11 @@ static qs_status check_end_slices(const char *path, const qs_geometry *g, const 
     return QS_OK;
 }
 
-static qs_status read_file(const char *path, const qs_gauge *gauge, int column, qs_spinor *field,
-                           qs_error *error) {
-    QS_TRY(qs_source_file_read(path, &gauge->geometry, column, field, error));
+static qs_status read_file(const qs_source *source, const qs_gauge *gauge, int column,
+                           qs_spinor *field, qs_error *error) {
+    char path[QS_PATH_BYTES];
+    QS_TRY(
+        qs_source_file_read(qs_source_path(source, path), &gauge->geometry, column, field, error));
     return gauge->open_time ? check_end_slices(path, &gauge->geometry, field, error) : QS_OK;
 }
 
@@ -98,7 +119,7 @@ qs_status qs_source_fill(const qs_source *source, const qs_gauge *gauge,
     if (column < 0 || column >= QS_COLUMNS)
         return QS_FAIL(error, QS_BAD_INPUT, "a source has no column %d", column);
     if (source->type == QS_SOURCE_FILE)
-        return qs_comm_agree(g->comm, read_file(source->path, gauge, column, field, error), error);
+        return qs_comm_agree(g->comm, read_file(source, gauge, column, field, error), error);
     const int64_t slice = g->volume / g->local[3];
     const int64_t first = (source->position[3] - g->origin[3]) * slice;
 #pragma omp parallel for

@@ -13,6 +13,7 @@
 #include "src/results/growth.h"
 #include "src/results/h5.h"
 #include "src/results/scidac_files.h"
+#include "src/results/source_files.h"
 #include "src/results/summary.h"
 
 static qs_earlier_kind conflict(qs_earlier *earlier, const char *reason, const char *detail) {
@@ -71,6 +72,10 @@ static qs_earlier_kind judge(const qs_output *output, int index, bool force, qs_
         return kind;
     if (!has_its_propagators(output, index, earlier))
         return QS_EARLIER_DAMAGED;
+    earlier->other_sources = qs_source_files_changed(earlier->entry, output->settings,
+                                                     output->settings->gauge.files[index]);
+    if (earlier->other_sources)
+        return QS_EARLIER_REDO;
     char name[QS_NAME_BYTES];
     cJSON *entry = earlier->entry;
     qs_result_name(output->names.stems[index], name);

@@ -16,8 +16,9 @@ typedef enum qs_earlier_kind {
 
 typedef struct qs_earlier {
     qs_earlier_kind kind;
-    bool other_data; /* set by qs_earlier_compare_field */
-    bool unites;     /* its settings can be united with the run's, so nothing of them is dropped */
+    bool other_data;    /* set by qs_earlier_compare_field */
+    bool other_sources; /* a source file of the configuration's own has changed */
+    bool unites; /* its settings can be united with the run's, so nothing of them is dropped */
     char path[QS_PATH_BYTES];
     char reason[200];               /* of a conflict; it follows the path in a sentence */
     char missing[300];              /* if it grows: what it lacks, and the solves that this takes */

@@ -1,27 +1,15 @@
 #include "src/results/identity.h"
 
 #include <cjson/cJSON.h>
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <zlib.h>
 
 #include "lattice/core/status.h"
+#include "lattice/files/file_crc.h"
 
 static qs_status add_checksum(cJSON *source, const char *path, qs_error *error) {
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return QS_FAIL(error, QS_IO_ERROR, "%s: cannot read: %s", path, strerror(errno));
-    unsigned char block[1 << 16];
-    uLong sum = 0;
-    while (!feof(file) && !ferror(file))
-        sum = crc32(sum, block, (uInt)fread(block, 1, sizeof block, file));
-    const bool failed = ferror(file);
-    fclose(file);
-    if (failed)
-        return QS_FAIL(error, QS_IO_ERROR, "%s: cannot read it to the end", path);
-    char digits[24];
-    snprintf(digits, sizeof digits, "%08lx", sum);
+    char digits[QS_CRC_TEXT];
+    QS_TRY(qs_file_crc(path, NULL, digits, error));
     return qs_comm_allocated(NULL, cJSON_AddStringToObject(source, "file_crc32", digits) != NULL,
                              "the settings", error);
 }
@@ -31,7 +19,7 @@ qs_status qs_identity_create(const qs_settings *settings, cJSON **identity, qs_e
     qs_status status = qs_comm_allocated(NULL, *identity != NULL, "the settings", error);
     const cJSON *sources = cJSON_GetObjectItem(*identity, "source");
     for (int i = 0; status == QS_OK && i < settings->source_count; i++)
-        if (settings->sources[i].type == QS_SOURCE_FILE)
+        if (settings->sources[i].type == QS_SOURCE_FILE && !settings->sources[i].pattern)
             status = add_checksum(cJSON_GetArrayItem(sources, i), settings->sources[i].path, error);
     if (status != QS_OK) {
         cJSON_Delete(*identity);
@@ -44,7 +32,7 @@ qs_status qs_identity_create(const qs_settings *settings, cJSON **identity, qs_e
 static bool must_agree(const char *key) {
     static const char *const others[] = {
         "gauge.lattice", "gauge.ignore_mismatch", "gauge.fix_max_iterations", "output.directory",
-        "source.ignore_mismatch", "source.file", /* its checksum counts */
+        "source.ignore_mismatch", "source.file", /* its checksum or its pattern counts */
         /* These grow. */
         "action.kappas", "action.masses", "action.twisted_masses", "measure.unequal_masses",
         "measure.sinks", "measure.three_point"};

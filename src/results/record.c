@@ -9,6 +9,8 @@
 #include <string.h>
 
 #include "src/measure/contractions.h"
+#include "src/results/source_files.h"
+#include "src/results/used_sources.h"
 
 bool qs_record_init(qs_record *record, const qs_output *output, int configuration) {
     const qs_settings *settings = output->settings;
@@ -27,6 +29,7 @@ bool qs_record_resize(qs_record *record, const qs_settings *settings) {
 }
 
 void qs_record_free(qs_record *record) {
+    cJSON_Delete(record->source_files);
     cJSON_Delete(record->warnings);
     free(record->masses);
 }
@@ -158,6 +161,7 @@ static bool add_result(cJSON *entry, const qs_record *record, const qs_settings 
     char name[QS_NAME_BYTES];
     qs_result_name(record->stem, name);
     return add_failed_masses(entry, record, settings) && qs_entry_set_text(entry, "result", name) &&
+           qs_used_sources_note(entry, record, settings) && qs_source_files_note(entry, record) &&
            (settings->output.propagators != QS_PROPAGATORS_SCIDAC ||
             qs_entry_set_number(entry, "propagator_bytes", (double)record->propagator_bytes));
 }

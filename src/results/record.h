@@ -42,7 +42,8 @@ typedef struct qs_record {
     qs_timers timers;
     qs_traffic traffic;
     double peak_memory;
-    int64_t propagator_bytes; /* of all SciDAC files */
+    int64_t propagator_bytes;   /* of all SciDAC files */
+    struct cJSON *source_files; /* NULL until there is one */
     struct cJSON *warnings;
     qs_mass_record *masses;
     const struct cJSON *earlier; /* the entry of the result that has grown into this, or NULL */

@@ -8,6 +8,7 @@
 
 #include "lattice/core/status.h"
 #include "lattice/formats/propagator_file.h"
+#include "src/results/used_sources.h"
 
 static const char *path_of(const qs_output *output, int configuration, int source, int mass,
                            char path[QS_PATH_BYTES]) {
@@ -42,7 +43,8 @@ qs_status qs_scidac_files_put(const qs_output *output, qs_record *record,
                                  .residual = residual,
                                  .gauge_file = record->file,
                                  .gauge_checksum = record->gauge.checksum_value};
-    memcpy(label.source_position, settings->sources[source].position, sizeof label.source_position);
+    const qs_source used = qs_source_on_field(settings, source, record);
+    memcpy(label.source_position, used.position, sizeof label.source_position);
     QS_TRY(qs_propagator_write(geometry, columns, &label, settings->output.precision, path, error));
     if (first_rank)
         record->propagator_bytes += size_or_zero(path);

@@ -9,6 +9,7 @@
 #include "lattice/core/status.h"
 #include "src/results/datasets.h"
 #include "src/results/scidac_files.h"
+#include "src/results/used_sources.h"
 
 static bool holds_file(const qs_writer *writer) {
     return qs_comm_rank(writer->geometry->comm) == 0;
@@ -100,11 +101,13 @@ static bool write_quarks(hid_t id, const qs_settings *settings) {
             qs_h5_text_attribute(id, "left_out", QS_TWISTED_CAVEAT));
 }
 
-static bool write_positions(hid_t id, const qs_settings *settings) {
+static bool write_positions(hid_t id, const qs_settings *settings, const qs_record *record) {
     const hsize_t shape[2] = {(hsize_t)settings->source_count, 4};
     int positions[QS_MAX_SOURCES][4];
-    for (int i = 0; i < settings->source_count; i++)
-        memcpy(positions[i], settings->sources[i].position, sizeof *positions);
+    for (int i = 0; i < settings->source_count; i++) {
+        const qs_source used = qs_source_on_field(settings, i, record);
+        memcpy(positions[i], used.position, sizeof *positions);
+    }
     return qs_h5_dataset(id, QS_POSITIONS_DATASET, H5T_NATIVE_INT, 2, shape, positions);
 }
 
@@ -120,7 +123,7 @@ static bool write_head(qs_writer *writer) {
         qs_h5_attribute(id, QS_LATTICE_ATTRIBUTE, H5T_NATIVE_INT, 4, writer->geometry->global) &&
         qs_h5_attribute(id, "source_count", H5T_NATIVE_INT, 0, &settings->source_count) &&
         qs_h5_write_json(id, "settings", writer->output->identity) && write_quarks(id, settings) &&
-        write_positions(id, settings) &&
+        write_positions(id, settings, writer->record) &&
         qs_h5_dataset(id, "momenta", H5T_NATIVE_INT, 2, momenta, writer->momenta->n) &&
         write_pairs(writer);
     for (int source = 0; written && source < settings->source_count; source++)

@@ -4,9 +4,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "src/measure/source_draw.h"
 #include "src/runfile/measure_section.h"
 #include "src/runfile/smearings.h"
+#include "src/runfile/source_section.h"
 
 /* The same from any working directory, if the file exists. */
 static cJSON *full_path(const char *path) {
@@ -14,6 +17,15 @@ static cJSON *full_path(const char *path) {
     cJSON *value = cJSON_CreateString(full ? full : path);
     free(full);
     return value;
+}
+
+/* A pattern names no file that could be resolved. */
+static cJSON *full_pattern(const char *path) {
+    char folder[QS_PATH_BYTES], full[2 * QS_PATH_BYTES];
+    if (path[0] == '/' || !getcwd(folder, sizeof folder))
+        return cJSON_CreateString(path);
+    snprintf(full, sizeof full, "%s/%s", folder, path);
+    return cJSON_CreateString(full);
 }
 
 static cJSON *number_or_auto(const qs_key *key, double value) {
@@ -83,6 +95,8 @@ static cJSON *value_of(const qs_key *key, const void *base, const qs_settings *s
         return qs_sinks_json(settings);
     case QS_KEY_THREE_POINTS:
         return qs_three_points_json(settings);
+    case QS_KEY_POSITION:
+        return qs_position_json(ints);
     case QS_KEY_KAPPAS:
         return cJSON_CreateDoubleArray(settings->kappas, settings->quark_count);
     case QS_KEY_MASSES:
@@ -92,24 +106,42 @@ static cJSON *value_of(const qs_key *key, const void *base, const qs_settings *s
     }
 }
 
-/* `key` is the section's first; `source` is NULL for the other sections. */
-static bool fill_section(cJSON *object, const qs_key *key, const qs_settings *settings,
-                         const qs_source *source) {
-    const void *base = source ? (const void *)source : settings;
+/* Only what fixes this one source, whatever the count and the other entries are. */
+static bool describes(const qs_key *key, const qs_source *source) {
+    if (key->kind == QS_KEY_SEED)
+        return qs_source_uses_seed(source);
+    if (!strcmp(key->name, "draw"))
+        return source->draw > 0;
+    return key->kind != QS_KEY_COUNT && qs_key_applies(key, source);
+}
+
+static bool fill_source(cJSON *object, const qs_key *key, const qs_source *source,
+                        const qs_settings *settings) {
+    for (; !strcmp(key->section, "source"); key++)
+        if (describes(key, source) &&
+            !attach(object, key->name,
+                    key->kind == QS_KEY_PATH && source->pattern ? full_pattern(source->path)
+                                                                : value_of(key, source, settings)))
+            return false;
+    return !source->pattern || attach(object, "file_pattern", cJSON_CreateString(source->pattern));
+}
+
+static bool fill_section(cJSON *object, const qs_key *key, const qs_settings *settings) {
     for (const char *section = key->section; key->name && !strcmp(key->section, section); key++)
-        if (key->kind != QS_KEY_FILES && (!source || qs_key_applies(key, source)) &&
-            !attach(object, key->name, value_of(key, base, settings)))
+        if (key->kind != QS_KEY_FILES &&
+            !attach(object, key->name, value_of(key, settings, settings)))
             return false;
     return true;
 }
 
+/* `key` is the section's first. */
 static bool add_section(cJSON *root, const qs_key *key, const qs_settings *settings) {
     if (strcmp(key->section, "source") != 0)
-        return fill_section(attach(root, key->section, cJSON_CreateObject()), key, settings, NULL);
+        return fill_section(attach(root, key->section, cJSON_CreateObject()), key, settings);
     cJSON *list = attach(root, key->section, cJSON_CreateArray());
     for (int i = 0; i < settings->source_count; i++)
-        if (!fill_section(attach(list, NULL, cJSON_CreateObject()), key, settings,
-                          &settings->sources[i]))
+        if (!fill_source(attach(list, NULL, cJSON_CreateObject()), key, &settings->sources[i],
+                         settings))
             return false;
     return true;
 }

@@ -19,6 +19,8 @@ typedef enum qs_key_kind {
     QS_KEY_LINKS,
     QS_KEY_SINK,
     QS_KEY_KAPPAS,
+    QS_KEY_POSITION,
+    QS_KEY_COUNT,
     QS_KEY_MASSES, /* the offset is in qs_quark */
     QS_KEY_SINKS,
     QS_KEY_THREE_POINTS,

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/measure/source.h"
 #include "src/runfile/tree.h"
 
 /* Only brackets and quotes make YAML, so that a path may hold any character. */
@@ -11,7 +12,7 @@ static qs_status read_value(qs_tree *tree, const qs_node *place, const char *tex
     text += strspn(text, " ");
     if (!*text)
         return QS_REFUSE(place, error, "no value follows the =; null restores a default");
-    if (strchr("[{'\"", *text))
+    if (strchr("[{'\"", *text) && strstr(text, QS_NAME_MARK) != text)
         return qs_tree_parse(tree, text, place->origin, false, value, error);
     if (strlen(text) > QS_MAX_YAML_SCALAR)
         return QS_REFUSE(place, error, "a value of more than %d bytes", QS_MAX_YAML_SCALAR);

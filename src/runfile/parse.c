@@ -2,6 +2,7 @@
 #include <string.h>
 #include <yaml.h>
 
+#include "src/measure/source.h"
 #include "src/runfile/text.h"
 #include "src/runfile/tree.h"
 
@@ -24,6 +25,13 @@ static qs_node place_of(const reader *r, yaml_mark_t mark) {
     return (qs_node){.origin = r->origin, .line = r->numbered ? (int)mark.line + 1 : 0};
 }
 
+static bool line_holds(const char *text, size_t line, const char *part) {
+    for (; *text && line > 0; text++)
+        line -= *text == '\n';
+    const char *found = strstr(text, part);
+    return found && found < text + strcspn(text, "\n");
+}
+
 static qs_status refuse_syntax(const reader *r) {
     const yaml_parser_t *parser = &r->parser;
     if (parser->error == YAML_MEMORY_ERROR)
@@ -35,6 +43,9 @@ static qs_status refuse_syntax(const reader *r) {
     const qs_node place = place_of(r, mark);
     if (qs_run_text_is_tab_indented(r->text, (int)mark.line + 1))
         return QS_REFUSE(&place, r->error, "a tab indents this line; YAML takes only spaces");
+    if (line_holds(r->text, mark.line, QS_NAME_MARK))
+        return QS_REFUSE(&place, r->error, "%s; put a path with " QS_NAME_MARK " in quotes",
+                         parser->problem);
     if (!parser->context)
         return QS_REFUSE(&place, r->error,
                          "%s; check the indentation, and that a space follows each colon",

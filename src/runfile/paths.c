@@ -41,7 +41,16 @@ char *qs_path_beside(const char *run_file, const char *name) {
     return join(run_file, name, false);
 }
 
+qs_status qs_path_read(const qs_key *key, const qs_node *node, const char *run_file, char **path,
+                       qs_error *error) {
+    QS_TRY(qs_key_expect_scalar(key, node, error));
+    *path = qs_path_beside(run_file, node->text);
+    return *path ? QS_OK : QS_RUN_FILE_NO_MEMORY(error);
+}
+
 static const char *hint_for(const qs_node *node) {
+    if (strchr(node->text, '{'))
+        return "; only " QS_NAME_MARK " in source.file is replaced";
     if (strchr(node->text, '\\'))
         return "; folders are separated by /";
     if (strstr(node->text, "\u201c") || strstr(node->text, "\u2018"))

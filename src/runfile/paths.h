@@ -8,6 +8,10 @@
  * is short. */
 char *qs_path_beside(const char *run_file, const char *name);
 
+/* The node's value as such a path. */
+qs_status qs_path_read(const qs_key *key, const qs_node *node, const char *run_file, char **path,
+                       qs_error *error);
+
 /* Refuses a path that is missing or a folder. */
 qs_status qs_path_expect_file(const qs_key *key, const qs_node *node, const char *path,
                               qs_error *error);

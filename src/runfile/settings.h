@@ -8,7 +8,7 @@
 #include "src/measure/source.h"
 #include "src/measure/three_point.h"
 
-enum { QS_MAX_SOURCES = 1024, QS_MAX_GAUGE_FILES = 100000 };
+enum { QS_MAX_SOURCES = 1024, QS_MAX_DRAW = 10000, QS_MAX_GAUGE_FILES = 100000 };
 enum { QS_MAX_SINKS = 64, QS_MAX_THREE_POINTS = 256 };
 
 typedef enum qs_propagator_format {
@@ -33,9 +33,9 @@ typedef struct qs_settings {
     double twist[4];
     int quark_count;
     qs_quark *quarks;
-    double *kappas;   /* [quark], with the digits that were given */
-    int source_count; /* at least 1 */
-    qs_source *sources;
+    double *kappas;     /* [quark], with the digits that were given */
+    int source_count;   /* at least 1 */
+    qs_source *sources; /* one for each draw of a `count`; see qs_source_on_field */
     qs_options solver;
     struct {
         int max_momentum_squared;
@@ -57,7 +57,7 @@ typedef struct qs_settings {
     /* Where the keys stand that only a gauge field can refute, as messages start. */
     struct {
         char *cf, *twist;
-        char **positions;   /* [source] */
+        char **sources;     /* [source], with the name of its entry */
         char **separations; /* [three-point function], with the key's name */
     } places;
 } qs_settings;

@@ -6,11 +6,12 @@
 
 #include "src/runfile/measure_section.h"
 #include "src/runfile/smearings.h"
+#include "src/runfile/source_section.h"
 
 typedef struct reader {
     qs_widened *wide;
     const char *origin;
-    char *place; /* of every further item */
+    char *place, *source_place; /* of every further item */
 } reader;
 
 /* With room for `count` items. NULL if memory is short. */
@@ -53,16 +54,20 @@ static qs_status read_quark(const reader *now, const cJSON *recorded, int index,
 
 static qs_status read_source(const reader *now, const cJSON *item, int index, qs_error *error) {
     qs_source *source = &now->wide->settings.sources[index];
-    now->wide->settings.places.positions[index] = now->place;
+    now->wide->settings.places.sources[index] = now->source_place;
     qs_node *node;
     QS_TRY(parse(now, item, &node, error));
     for (const qs_node *entry = node->first; entry && entry->key; entry = entry->next) {
         const qs_key *key = qs_key_find("source", entry->key);
         if (key && key->kind == QS_KEY_PATH)
             source->path = entry->text;
+        else if (!strcmp(entry->key, "file_pattern"))
+            source->pattern = entry->text;
+        else if (key && key->kind == QS_KEY_POSITION)
+            QS_TRY(qs_position_read(entry, source->position, error));
         else if (key && key->kind == QS_KEY_LINKS)
             QS_TRY(qs_links_read("source.links", entry, &source->smearing.links, error));
-        else if (key)
+        else if (key && key->kind < QS_KEY_LINKS)
             QS_TRY(qs_key_read(key, entry, source, error));
     }
     return QS_OK;
@@ -100,15 +105,15 @@ static bool make_room(qs_settings *wide, const qs_settings *run, const cJSON *re
     wide->quarks = longer_copy(run->quarks, run->quark_count, quarks, sizeof(qs_quark));
     wide->kappas = longer_copy(run->kappas, run->quark_count, quarks, sizeof(double));
     wide->sources = longer_copy(run->sources, run->source_count, sources, sizeof(qs_source));
-    wide->places.positions = (char **)longer_copy((const void *)run->places.positions,
-                                                  run->source_count, sources, sizeof(char *));
+    wide->places.sources = (char **)longer_copy((const void *)run->places.sources,
+                                                run->source_count, sources, sizeof(char *));
     wide->measure.sinks =
         longer_copy(run->measure.sinks, run->measure.sink_count, sinks, sizeof(qs_smearing));
     wide->measure.three_points =
         longer_copy(run->measure.three_points, given, functions, sizeof(qs_three_point));
     wide->places.separations = (char **)longer_copy((const void *)run->places.separations, given,
                                                     functions, sizeof(char *));
-    return wide->quarks && wide->kappas && wide->sources && wide->places.positions &&
+    return wide->quarks && wide->kappas && wide->sources && wide->places.sources &&
            wide->measure.sinks && wide->measure.three_points && wide->places.separations;
 }
 
@@ -118,9 +123,11 @@ qs_status qs_widened_init(qs_widened *wide, const qs_settings *run, const cJSON 
     qs_settings *settings = &wide->settings;
     qs_error start;
     qs_error_set(&start, QS_BAD_INPUT, "%s: ", origin);
-    const reader now = {wide, origin,
-                        qs_tree_string(&wide->tree, start.message, strlen(start.message))};
-    if (!make_room(settings, run, recorded) || !now.place)
+    reader now = {wide, origin, qs_tree_string(&wide->tree, start.message, strlen(start.message)),
+                  NULL};
+    qs_error_set(&start, QS_BAD_INPUT, "%s: source", origin);
+    now.source_place = qs_tree_string(&wide->tree, start.message, strlen(start.message));
+    if (!make_room(settings, run, recorded) || !now.place || !now.source_place)
         return QS_RUN_FILE_NO_MEMORY(error);
     if (settings->quark_count > QS_MAX_SHIFTS || settings->source_count > QS_MAX_SOURCES ||
         settings->measure.sink_count > QS_MAX_SINKS ||
@@ -148,7 +155,7 @@ void qs_widened_free(qs_widened *wide) {
     free(settings->quarks);
     free(settings->kappas);
     free(settings->sources);
-    free((void *)settings->places.positions);
+    free((void *)settings->places.sources);
     free(settings->measure.sinks);
     free(settings->measure.three_points);
     free((void *)settings->places.separations);

@@ -62,6 +62,9 @@ static qs_status reuse_or_clear_earlier(configuration *now, qs_error *error) {
     if (earlier->kind == QS_EARLIER_DAMAGED)
         qs_tracker_warn(&now->worker->tracker, now->record,
                         "its earlier result is damaged or not whole, and is made again");
+    else if (earlier->other_sources && !earlier->other_data)
+        qs_tracker_warn(&now->worker->tracker, now->record,
+                        "its source file has changed, so its earlier result is replaced");
     else if (earlier->other_data && earlier->kind != QS_EARLIER_CONFLICT)
         qs_tracker_warn(&now->worker->tracker, now->record,
                         "the gauge data have changed, so its earlier result is replaced");
@@ -100,6 +103,15 @@ static int count_sources_to_solve(const configuration *now) {
     for (int i = 0; i < now->settings->source_count; i++)
         count += qs_growing_needs(&now->growing, i, &forward, &sequential);
     return count;
+}
+
+static qs_status take_source_files(configuration *now, qs_error *error) {
+    const bool *forward, *sequential;
+    for (int i = 0; i < now->settings->source_count; i++)
+        if (qs_growing_needs(&now->growing, i, &forward, &sequential))
+            QS_TRY(qs_sources_take_file(now->settings, i, qs_growing_kept_entry(&now->growing),
+                                        now->worker->group, now->record, error));
+    return QS_OK;
 }
 
 static qs_status open_result(configuration *now, qs_error *error) {
@@ -154,6 +166,7 @@ static qs_status compute(configuration *now, qs_error *error) {
     qs_record *record = now->record;
     for (int i = 0; i < record->gauge.note_count; i++)
         qs_tracker_warn(&now->worker->tracker, now->record, "%s", record->gauge.notes[i]);
+    QS_TRY(take_source_files(now, error));
     QS_TRY(open_result(now, error));
     qs_timers_switch(&record->timers, QS_PHASE_GAUGE_FIXING);
     QS_TRY(qs_sources_fix_gauge(settings, now->gauge, record, &now->worker->tracker, error));

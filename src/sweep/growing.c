@@ -119,10 +119,13 @@ static qs_status check_and_carry_failures(const qs_growing *growing, const qs_wr
 qs_status qs_growing_prepare(const qs_growing *growing, const qs_writer *writer, qs_error *error) {
     if (!growing->keeps)
         return QS_OK;
-    return qs_comm_agree(growing->group,
-                         is_first(growing) ? check_and_carry_failures(growing, writer, error)
-                                           : QS_OK,
-                         error);
+    return qs_comm_agree(
+        growing->group,
+        is_first(growing) ? check_and_carry_failures(growing, writer, error) : QS_OK, error);
+}
+
+const cJSON *qs_growing_kept_entry(const qs_growing *growing) {
+    return growing->keeps ? earlier_entry(growing) : NULL;
 }
 
 bool qs_growing_needs(const qs_growing *growing, int source, const bool **forward,

@@ -30,8 +30,12 @@ qs_status qs_growing_start(qs_growing *growing, const qs_output *output, const q
 /* Drops what was staged and not committed. Close the writer first. */
 void qs_growing_free(qs_growing *growing);
 
-/* With the writer open and the gauge fixed: refuses if the new numbers would not fit the earlier. */
+/* With the writer open and the gauge fixed: refuses if the new numbers would not fit the earlier.
+ */
 qs_status qs_growing_prepare(const qs_growing *growing, const qs_writer *writer, qs_error *error);
+
+/* The entry of the earlier result if its numbers are kept, else NULL. */
+const struct cJSON *qs_growing_kept_entry(const qs_growing *growing);
 
 /* What is to be solved from a source, as qs_measurement takes it. False if nothing is. */
 bool qs_growing_needs(const qs_growing *growing, int source, const bool **forward,

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "lattice/core/status.h"
+#include "src/results/used_sources.h"
 #include "src/solver/solver.h"
 #include "src/sweep/resolution.h"
 
@@ -80,9 +81,10 @@ qs_status qs_measure_mass(const qs_measurement *measurement, int source, int mas
                           qs_error *error) {
     const qs_settings *settings = measurement->settings;
     qs_workspace *workspace = measurement->workspace;
+    const qs_source used = qs_source_on_field(settings, source, measurement->record);
     const propagator quark = {source,
                               mass,
-                              settings->sources[source].position,
+                              used.position,
                               qs_columns_gather(&workspace->columns, mass),
                               qs_solver_status(workspace->solver, mass) == QS_OK,
                               qs_solver_residual(workspace->solver, mass)};

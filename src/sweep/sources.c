@@ -1,7 +1,10 @@
 #include "src/sweep/sources.h"
 
+#include <unistd.h>
+
 #include "lattice/core/status.h"
 #include "src/results/provenance.h"
+#include "src/results/source_files.h"
 
 static qs_noise_kind choose_noise(const qs_settings *settings, const qs_gauge *gauge) {
     bool noisy = false;
@@ -13,10 +16,14 @@ static qs_noise_kind choose_noise(const qs_settings *settings, const qs_gauge *g
                                                                             : QS_SHARED_NOISE;
 }
 
-qs_source qs_source_on_field(const qs_settings *settings, int index, const qs_record *record) {
-    qs_source source = settings->sources[index];
-    source.field_key = record->noise == QS_OWN_NOISE ? record->field_hash : 0;
-    return source;
+/* Passes if the file is a configuration's own and is gone: it may not be needed any more. */
+static qs_status check_provenance(const qs_settings *settings, int index, const qs_record *record,
+                                  qs_error *error) {
+    const qs_source source = qs_source_on_field(settings, index, record);
+    char path[QS_PATH_BYTES];
+    if (access(qs_source_path(&source, path), R_OK) != 0 && source.pattern)
+        return QS_OK;
+    return qs_provenance_check(path, record, settings->gauge.fix, error);
 }
 
 static qs_status refuse_foreign_files(const qs_settings *settings, const qs_comm *group,
@@ -25,7 +32,7 @@ static qs_status refuse_foreign_files(const qs_settings *settings, const qs_comm
     for (int i = 0; qs_comm_rank(group) == 0 && !cause.status && i < settings->source_count; i++) {
         const qs_source *source = &settings->sources[i];
         if (source->type == QS_SOURCE_FILE && !source->ignore_mismatch)
-            qs_provenance_check(source->path, record, settings->gauge.fix, &cause);
+            check_provenance(settings, i, record, &cause);
     }
     qs_error_set(error, cause.status, "%s%s", cause.message,
                  cause.status == QS_BAD_INPUT ? "; set source.ignore_mismatch if that is meant"
@@ -38,8 +45,7 @@ static void warn_of_foreign_files(const qs_settings *settings, qs_record *record
     for (int i = 0; qs_comm_rank(tracker->group) == 0 && i < settings->source_count; i++) {
         const qs_source *source = &settings->sources[i];
         qs_error cause;
-        if (source->ignore_mismatch &&
-            qs_provenance_check(source->path, record, settings->gauge.fix, &cause) != QS_OK)
+        if (source->ignore_mismatch && check_provenance(settings, i, record, &cause) != QS_OK)
             qs_tracker_warn(tracker, record, "%s", cause.message);
     }
 }
@@ -48,6 +54,15 @@ qs_status qs_sources_meet_field(const qs_settings *settings, const qs_gauge *gau
                                 qs_record *record, qs_error *error) {
     record->noise = choose_noise(settings, gauge);
     return refuse_foreign_files(settings, gauge->geometry.comm, record, error);
+}
+
+qs_status qs_sources_take_file(const qs_settings *settings, int index, const cJSON *earlier,
+                               const qs_comm *group, qs_record *record, qs_error *error) {
+    const qs_source source = qs_source_on_field(settings, index, record);
+    if (!source.pattern)
+        return QS_OK;
+    QS_TRY(qs_comm_agree(group, qs_source_check(&source, record->gauge.extents, error), error));
+    return qs_source_files_add(record, &source, earlier, group, error);
 }
 
 /* A file may hold a field that was fixed elsewhere, and stored in single precision. */

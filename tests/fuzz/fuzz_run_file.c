@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "src/measure/source_draw.h"
 #include "src/runfile/settings.h"
 #include "src/runfile/text.h"
 #include "src/runfile/tree.h"
@@ -58,6 +59,18 @@ static bool parses_and_stays_inside(const char *text, const char *override) {
     return safe;
 }
 
+static void place_source(const qs_source *source) {
+    static const int extents[4] = {2, 4, 6, 8};
+    qs_source drawn = qs_source_draw(source, 1, extents, true);
+    for (int mu = 0; mu < 4; mu++)
+        if (drawn.position[mu] < 0)
+            abort();
+    char path[QS_PATH_BYTES];
+    drawn.gauge_file = paths[0];
+    if (drawn.path)
+        qs_source_path(&drawn, path);
+}
+
 static void read_settings(const char *override) {
     qs_settings settings;
     qs_error error = {0};
@@ -73,6 +86,8 @@ static void read_settings(const char *override) {
         if (qs_action_check(&settings.action, NULL) != QS_OK ||
             qs_quark_check(&settings.action, settings.quarks[i], NULL) != QS_OK)
             abort();
+    for (int i = 0; i < settings.source_count; i++)
+        place_source(&settings.sources[i]);
     cJSON_Delete(qs_settings_json(&settings));
     qs_settings_free(&settings);
 }

@@ -36,4 +36,15 @@ source: {type: smeared, links: {type: ape, alpha: 0.6, steps: 20, directions: sp
 measure: {sink: {steps: 3, alpha: 0.1, links: {type: stout, rho: 0.1}}}
 #set action.links.steps=2
 END
+cat >sources.yaml <<'END'
+gauge: {files: conf.9}
+action: {masses: 1}
+source:
+  - {type: smeared, position: random, count: 4, seed: 7}
+  - {type: wall, position: [0, random, 0, random], draw: 3, count: 2}
+  - {type: z2, count: 3}
+  - type: file
+    file: from_{name}_h5
+#set source.3.file={name}_{name}
+END
 iconv -f UTF-8 -t UTF-16 short.yaml >wide.yaml

@@ -6,7 +6,10 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
+#include "lattice/core/random.h"
+#include "lattice/files/file_crc.h"
 #include "lattice/formats/propagator_file.h"
 #include "src/measure/source_file.h"
 #include "src/results/propagator_dataset.h"
@@ -172,6 +175,28 @@ START_TEST(each_rank_reads_its_share_of_a_source) {
 }
 END_TEST
 
+START_TEST(the_ranks_shares_give_a_files_checksum) {
+    split_along(3, 8);
+    const size_t bytes = _i ? (5 << 20) + 3 : 1;
+    unsigned char *content = (unsigned char *)text("%*s", (int)bytes, "");
+    for (size_t i = 0; i < bytes; i++)
+        content[i] = (unsigned char)qs_mix_bits(i);
+    const char *path = text("%s/file", scratch_folder());
+    char sum[QS_CRC_TEXT];
+    if (rank() == 0)
+        write_file(path, content, bytes);
+    qs_comm_any(test_world(), false);
+    qs_error error;
+    ASSERT_OK(qs_file_crc(path, test_world(), sum, &error));
+    ck_assert_str_eq(sum, text("%08lx", crc32(0, content, (uInt)bytes)));
+    const bool last = rank() == qs_comm_size(test_world()) - 1;
+    ck_assert_int_eq(
+        qs_file_crc(text("%s%s", path, last ? ".gone" : ""), test_world(), sum, &error),
+        QS_IO_ERROR);
+    assert_contains(error.message, "file.gone: cannot open");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, NULL, drop_columns);
     tcase_add_loop_test(tests, a_scidac_file_is_the_same_on_any_grid, 0, 5);
@@ -180,4 +205,5 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_full_disk_on_one_rank_fails_all_and_leaves_nothing, 0, 3);
     tcase_add_loop_test(tests, hdf5_reads_what_the_ranks_wrote, 0, 5);
     tcase_add_loop_test(tests, each_rank_reads_its_share_of_a_source, 0, 5);
+    tcase_add_loop_test(tests, the_ranks_shares_give_a_files_checksum, 0, 2);
 }
