@@ -7,41 +7,89 @@
 #include "lattice/core/geometry.h"
 #include "src/cli/cli.h"
 #include "src/report/report.h"
+#include "src/report/terminal.h"
 #include "src/report/text.h"
 
+/* Whether the text starts with "NAME="; if so it moves past that. */
+static bool skip_name(const char **text, const char *name) {
+    const size_t length = strlen(name);
+    const bool found = !strncasecmp(*text, name, length) && (*text)[length] == '=';
+    *text += found ? length + 1 : 0;
+    return found;
+}
+
+/* QS_CHANNEL_COUNT if the text names none. */
+static qs_channel skip_channel(const char **text) {
+    qs_channel channel = QS_PION;
+    while (channel < QS_CHANNEL_COUNT && !skip_name(text, qs_channels[channel].name))
+        channel++;
+    return channel;
+}
+
 /* [CHANNEL=]FIRST:LAST */
-static bool read_window(const cli_call *call, qs_window *windows, qs_window *common) {
-    qs_window *window = common;
+static bool read_window(const cli_call *call, qs_analysis_options *options, qs_window *common) {
     const char *text = optarg;
-    for (int channel = 0; channel < QS_CHANNEL_COUNT; channel++) {
-        const size_t length = strlen(qs_channels[channel].name);
-        if (!strncasecmp(optarg, qs_channels[channel].name, length) && optarg[length] == '=') {
-            window = &windows[channel];
-            text = optarg + length + 1;
-        }
-    }
+    const qs_channel channel = skip_channel(&text);
+    qs_window *window = channel < QS_CHANNEL_COUNT    ? &options->windows[channel]
+                        : skip_name(&text, "current") ? &options->current_window
+                                                      : common;
     char *end;
     const long first = strtol(text, &end, 10), last = *end == ':' ? strtol(end + 1, &end, 10) : 0;
     if (*end || first < 1 || last <= first || last > QS_MAX_EXTENT)
         return cli_complain(call, false,
                             "--window takes FIRST:LAST with 1 <= FIRST < LAST, alone or after "
-                            "pion=, rho=, nucleon= or pcac=; not '%s'",
+                            "pion=, rho=, nucleon=, pcac= or current=; not '%s'",
                             optarg);
     *window = (qs_window){(int)first, (int)last};
     return true;
 }
 
+static bool take_number(const char **text, double *value) {
+    char *end;
+    const bool fresh = isnan(*value);
+    *value = strtod(*text, &end);
+    const bool found = end != *text && isfinite(*value);
+    *text = end;
+    return found && fresh;
+}
+
+/* [CHANNEL=]MASS[,kappa=K][,mass=M][,mu=MU] */
+static bool parse_target(const char *text, qs_target *target) {
+    const qs_channel channel = skip_channel(&text);
+    *target = (qs_target){channel < QS_CHANNEL_COUNT ? channel : QS_PION, NAN, NAN, NAN, NAN};
+    bool sound = channel != QS_PCAC && take_number(&text, &target->mass) && target->mass > 0;
+    while (sound && *text == ',' && channel != QS_NUCLEON) {
+        text++;
+        double *value = skip_name(&text, "kappa")  ? &target->kappa
+                        : skip_name(&text, "mass") ? &target->bare_mass
+                        : skip_name(&text, "mu")   ? &target->twisted_mass
+                                                   : NULL;
+        sound = value && take_number(&text, value);
+    }
+    return sound && !*text;
+}
+
+static bool read_target(const cli_call *call, qs_analysis_options *options) {
+    if (options->target_count == QS_MOST_TARGETS)
+        return cli_complain(call, false, "give at most %d targets", QS_MOST_TARGETS);
+    return parse_target(optarg, &options->targets[options->target_count++]) ||
+           cli_complain(
+               call, false,
+               "--target takes a positive mass, alone or after pion=, rho= or nucleon=; a "
+               "meson's fixed quark may follow, as in 0.6,kappa=0.16, with mass= or mu=; not '%s'",
+               optarg);
+}
+
 static bool read_request(const cli_call *call, qs_report_request *r) {
-    static const struct option options[] = {{"window", required_argument, NULL, 'w'},
-                                            {"bin", required_argument, NULL, 'b'},
-                                            {"lightest", required_argument, NULL, 'l'},
-                                            {"exclude", required_argument, NULL, 'x'},
-                                            {0}};
+    static const struct option options[] = {
+        {"window", required_argument, NULL, 'w'},   {"bin", required_argument, NULL, 'b'},
+        {"lightest", required_argument, NULL, 'l'}, {"exclude", required_argument, NULL, 'x'},
+        {"target", required_argument, NULL, 't'},   {0}};
     qs_window common_window = {0};
     int64_t bin_size = 1, lightest = 0;
     for (int option; (option = cli_next_option(call, options)) != -1;) {
-        if (option == '?' ||
-            (option == 'w' && !read_window(call, r->options.windows, &common_window)) ||
+        if (option == '?' || (option == 'w' && !read_window(call, &r->options, &common_window)) ||
+            (option == 't' && !read_target(call, &r->options)) ||
             (option == 'b' && !cli_integer(call, "bin", 1, 1000000, &bin_size)) ||
             (option == 'l' && !cli_integer(call, "lightest", 2, 1000000, &lightest)))
             return false;
@@ -57,82 +105,6 @@ static bool read_request(const cli_call *call, qs_report_request *r) {
         if (!r->options.windows[channel].last)
             r->options.windows[channel] = common_window;
     return true;
-}
-
-#define FIT_COLUMNS "%-14s %-14s %-7s %-21s %-7s %-9s %s\n"
-
-static void print_quark(const qs_ensemble *ensemble, const char *kappa, const char *mu) {
-    printf("%-10s ", kappa);
-    if (ensemble->twisted)
-        printf("%-10s ", mu);
-}
-
-static void print_fit(const qs_ensemble *ensemble, int quark, const char *name,
-                      const qs_finding *mass, qs_window slices) {
-    const qs_goodness *test = &mass->goodness;
-    char window[32] = "-", chi2[128] = "-";
-    if (slices.last)
-        snprintf(window, sizeof window, "%d:%d", slices.first, slices.last);
-    if (!isnan(test->p))
-        snprintf(chi2, sizeof chi2, "%s/%s %s", qs_label_number(test->chi2, 2).text,
-                 qs_label_number(test->expected, 2).text, test->correlated ? "corr" : "uncorr");
-    print_quark(ensemble, qs_label_number(ensemble->kappas[quark], 7).text,
-                qs_label_number(ensemble->twisted_masses[quark], 6).text);
-    printf(FIT_COLUMNS, name, qs_label_estimate(mass->estimate).text, window, chi2,
-           qs_label_chance(test->p).text, qs_label_estimate(mass->tau).text,
-           qs_verdict_name(mass->verdict));
-}
-
-static void print_overall(const char *name, const qs_finding *finding, const char *origin) {
-    printf("%-15s %-16s %s", name, qs_label_estimate(finding->estimate).text,
-           qs_verdict_name(finding->verdict));
-    if (!isnan(finding->goodness.p))
-        printf(", p %s", qs_label_chance(finding->goodness.p).text);
-    if (!isnan(finding->tau.value))
-        printf(", tau_int %s", qs_label_estimate(finding->tau).text);
-    printf("%s\n", origin);
-}
-
-static void print_kind(const qs_kind_analysis *part) {
-    const qs_ensemble *ensemble = part->spectrum.ensemble;
-    const qs_source_kind *kind = &ensemble->kinds.list[part->spectrum.kind];
-    qs_plateau(*fits)[QS_CHANNEL_COUNT] = part->spectrum.fits;
-    if (*kind->name) {
-        fputs("\nsource          ", stdout);
-        qs_write_plain(stdout, kind->name);
-        if (kind->count > 1)
-            printf(" (%d averaged)", kind->count);
-    }
-    putchar('\n');
-    print_quark(ensemble, "kappa", "mu");
-    printf(FIT_COLUMNS, "quantity", "value", "window", "chi2/expected", "p", "tau_int", "status");
-    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
-        for (int mass = 0; mass < ensemble->mass_count; mass++)
-            if (qs_channel_applies(&ensemble->catalogue, kind, mass, channel))
-                print_fit(ensemble, mass, qs_channel_label_of(&ensemble->catalogue, channel).text,
-                          &fits[mass][channel].mass, fits[mass][channel].window);
-    for (int mass = 0; mass < ensemble->mass_count; mass++)
-        if (qs_decay_constant_applies(&part->spectrum, mass))
-            print_fit(ensemble, mass, "decay constant", &part->decay_constants[mass],
-                      fits[mass][QS_PION].window);
-    print_overall("critical kappa", &part->from_pion.kappa, " (from the pion)");
-    print_overall("critical kappa", &part->from_pcac.kappa, " (from the PCAC mass)");
-}
-
-static void print_analysis(const qs_analysis *analysis) {
-    const qs_ensemble *ensemble = analysis->ensemble;
-    printf("configurations  %d of %d\n", ensemble->rows, ensemble->count);
-    print_overall("plaquette", &analysis->plaquette, "");
-    for (int kind = 0; kind < ensemble->kinds.count; kind++)
-        print_kind(&analysis->by_kind[kind]);
-}
-
-static void print_caveats(const qs_caveats *caveats) {
-    for (int i = 0; i < caveats->count; i++) {
-        fputs(i ? "note: " : "\nnote: ", stdout);
-        qs_write_plain(stdout, caveats->list[i].text);
-        putchar('\n');
-    }
 }
 
 static void print_flags(const qs_ensemble *ensemble) {
@@ -160,9 +132,7 @@ static int make_and_print(const cli_call *call, const qs_report_request *r, qs_r
         return cli_complain(call, status == QS_BAD_INPUT ? EXIT_USAGE : EXIT_FAILED, "%s",
                             error.message);
     print_flags(ensemble);
-    if (ensemble->rows)
-        print_analysis(&report->analysis);
-    print_caveats(&report->caveats);
+    qs_terminal_write(stdout, &report->analysis, &report->caveats);
     fflush(stdout);
     if (qs_report_save(report, &error) != QS_OK)
         return cli_complain(call, EXIT_FAILED, "%s", error.message);
@@ -189,12 +159,18 @@ static int run(const cli_call *call) {
 const cli_command cli_report = {
     .name = "report",
     .summary = "fit hadron masses, and write a page and a table of them",
-    .help = "usage: quarkshift report DIR [OPTIONS]\n\n"
-            "Reads the results of a run, and writes DIR/report.html and DIR/spectrum.csv.\n\n"
-            "  --window [CHANNEL=]A:B  fit the time slices A to B, in every channel or in one of\n"
-            "                          pion, rho, nucleon and pcac; may be repeated\n"
-            "  --bin N                 take the errors from bins of N configurations\n"
-            "  --lightest N            take the critical kappa from the N lightest masses\n"
-            "  --exclude PATTERN       leave out the gauge files of this name; may be repeated\n",
+    .help =
+        "usage: quarkshift report DIR [OPTIONS]\n\n"
+        "Reads the results of a run, and writes DIR/report.html and DIR/spectrum.csv.\n\n"
+        "  --window [CHANNEL=]A:B  fit the time slices A to B, in every channel or in one of\n"
+        "                          pion, rho, nucleon and pcac; current= is for three-point "
+        "ratios\n"
+        "  --target [CHANNEL=]M[,kappa=K][,mu=MU]\n"
+        "                          find the kappa or mu at which the pion (or rho, nucleon) has\n"
+        "                          the mass M; with K or MU, one of its quarks stays fixed\n"
+        "  --bin N                 take the errors from bins of N configurations\n"
+        "  --lightest N            take the critical kappa from the N lightest masses\n"
+        "  --exclude PATTERN       leave out the gauge files of this name\n\n"
+        "--window, --target and --exclude may be repeated.\n",
     .one_rank = true,
     .run = run};

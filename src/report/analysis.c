@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "lattice/core/status.h"
+#include "src/report/decay_constant.h"
 
 #define NO_MEMORY(error) QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the analysis")
 
@@ -61,55 +62,159 @@ static qs_status average_plaquette(qs_analysis *analysis, qs_error *error) {
     return status;
 }
 
-static qs_status analyse_kind(qs_analysis *analysis, int kind, qs_error *error) {
-    const qs_analysis_options *options = &analysis->options;
-    qs_kind_analysis *part = &analysis->by_kind[kind];
-    QS_TRY(qs_spectrum_fit(&part->spectrum, analysis->ensemble, &analysis->chain, kind,
-                           options->windows, error));
-    const int masses = analysis->ensemble->mass_count;
-    if (!(part->decay_constants = calloc((size_t)masses + 1, sizeof(qs_finding))))
+static qs_status link_chain(qs_analysis *analysis, qs_error *error) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    int *streams = calloc((size_t)ensemble->rows + 1, sizeof *streams);
+    if (!streams)
         return NO_MEMORY(error);
-    for (int mass = 0; mass < masses; mass++)
-        QS_TRY(qs_decay_constant(&part->decay_constants[mass], &part->spectrum, mass, error));
-    QS_TRY(qs_chiral_fit(&part->from_pion, &part->spectrum, QS_PION, options->lightest, error));
-    return qs_chiral_fit(&part->from_pcac, &part->spectrum, QS_PCAC, options->lightest, error);
+    for (int i = 0; i < ensemble->count; i++)
+        if (ensemble->configurations[i].row >= 0)
+            streams[ensemble->configurations[i].row] = ensemble->catalogue.configurations[i].stream;
+    const qs_status status =
+        qs_chain_init(&analysis->chain, ensemble->rows, streams, analysis->options.bin_size, error);
+    free(streams);
+    return status;
+}
+
+static bool is_measured(const qs_spectrum *spectrum) {
+    bool found = false;
+    for (int mass = 0; mass < spectrum->ensemble->mass_count; mass++)
+        found = found || qs_spectrum_rows(spectrum, mass, QS_PION, 0).count;
+    return found;
+}
+
+static qs_status join_parts(qs_analysis *analysis, qs_error *error) {
+    const int count = analysis->part_count++;
+    qs_spectrum *joint = &analysis->parts[count].spectrum;
+    *joint = (qs_spectrum){analysis->ensemble, &analysis->chain, QS_JOINT, QS_JOINT, NULL};
+    const qs_spectrum **parts = calloc((size_t)count, sizeof(const qs_spectrum *));
+    if (!parts)
+        return NO_MEMORY(error);
+    for (int i = 0; i < count; i++)
+        parts[i] = &analysis->parts[i].spectrum;
+    const qs_status status = qs_spectrum_join(joint, count, parts, error);
+    free(parts);
+    return status;
+}
+
+/* The first source and sink have a part even if all their masses failed. */
+static qs_status fit_spectra(qs_analysis *analysis, qs_error *error) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    const int sinks = ensemble->sink_count, most = ensemble->kinds.count * sinks;
+    if (!(analysis->parts = calloc((size_t)most + 1, sizeof *analysis->parts)))
+        return NO_MEMORY(error);
+    for (int i = 0; i < most; i++) {
+        const qs_spectrum spectrum = {ensemble, &analysis->chain, i / sinks, i % sinks, NULL};
+        if (i && !is_measured(&spectrum))
+            continue;
+        qs_part *part = &analysis->parts[analysis->part_count++];
+        part->spectrum = spectrum;
+        QS_TRY(qs_spectrum_fit(&part->spectrum, analysis->options.windows, error));
+    }
+    return analysis->part_count > 1 ? join_parts(analysis, error) : QS_OK;
+}
+
+/* The kind's fits with the sink that is like its source, or NULL. */
+static const qs_spectrum *find_symmetric(const qs_analysis *analysis, int kind) {
+    const qs_source_kind *source = &analysis->ensemble->kinds.list[kind];
+    const int sink = qs_ensemble_sink(analysis->ensemble, &source->smearing);
+    for (const qs_part *part = analysis->parts; part < analysis->parts + analysis->part_count;
+         part++)
+        if (part->spectrum.kind == kind && part->spectrum.sink == sink)
+            return &part->spectrum;
+    return NULL;
+}
+
+static qs_status find_decay_constants(const qs_analysis *analysis, qs_part *part, qs_error *error) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    const qs_spectrum *local = &part->spectrum;
+    if (local->kind == QS_JOINT || !qs_is_point(&ensemble->sinks[local->sink].name) ||
+        qs_decay_constant_obstacle(ensemble, local->kind))
+        return QS_OK;
+    const qs_spectrum *symmetric = ensemble->kinds.list[local->kind].type == QS_SOURCE_Z2
+                                       ? local
+                                       : find_symmetric(analysis, local->kind);
+    const int flavours = qs_ensemble_flavour_count(ensemble);
+    if (!(part->decay_constants = calloc((size_t)flavours, sizeof(qs_finding))))
+        return NO_MEMORY(error);
+    for (int flavour = 0; flavour < flavours; flavour++) {
+        part->decay_constants[flavour] = qs_finding_none();
+        if (symmetric && qs_decay_constant_suits(ensemble, flavour))
+            QS_TRY(qs_decay_constant(&part->decay_constants[flavour], local, symmetric, flavour,
+                                     error));
+    }
+    return QS_OK;
+}
+
+static qs_status fit_dispersions(qs_part *part, qs_error *error) {
+    const qs_spectrum *spectrum = &part->spectrum;
+    const qs_ensemble *ensemble = spectrum->ensemble;
+    if (ensemble->shell_count < 2 ||
+        (spectrum->kind != QS_JOINT &&
+         !qs_source_kind_is_local(&ensemble->kinds.list[spectrum->kind])))
+        return QS_OK;
+    const int flavours = qs_ensemble_flavour_count(ensemble);
+    if (!(part->dispersions = calloc((size_t)flavours, sizeof *part->dispersions)))
+        return NO_MEMORY(error);
+    for (int i = 0; i < 2 * flavours; i++)
+        QS_TRY(qs_dispersion_fit(&part->dispersions[i / 2][i % 2], spectrum, i / 2,
+                                 i % 2 ? QS_NUCLEON : QS_PION, error));
+    return QS_OK;
+}
+
+static qs_status derive(const qs_analysis *analysis, qs_part *part, qs_error *error) {
+    const int lightest = analysis->options.lightest;
+    QS_TRY(find_decay_constants(analysis, part, error));
+    QS_TRY(fit_dispersions(part, error));
+    QS_TRY(qs_chiral_fit(&part->from_pion, &part->spectrum, QS_PION, lightest, error));
+    return qs_chiral_fit(&part->from_pcac, &part->spectrum, QS_PCAC, lightest, error);
+}
+
+static qs_status fit_currents(qs_analysis *analysis, qs_error *error) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    const int transitions = ensemble->transition_count, most = ensemble->kinds.count * transitions;
+    if (!(analysis->currents = calloc((size_t)most + 1, sizeof *analysis->currents)))
+        return NO_MEMORY(error);
+    for (int i = 0; i < most; i++) {
+        qs_current *current = &analysis->currents[analysis->current_count];
+        *current = (qs_current){ensemble, &analysis->chain, .kind = i / transitions,
+                                .transition = i % transitions};
+        if (!qs_current_is_measured(current))
+            continue;
+        analysis->current_count++;
+        QS_TRY(qs_current_fit(current, find_symmetric(analysis, current->kind),
+                              analysis->options.current_window, error));
+    }
+    return QS_OK;
 }
 
 qs_status qs_analyse(qs_analysis *analysis, const qs_ensemble *ensemble,
                      const qs_analysis_options *options, qs_error *error) {
     *analysis = (qs_analysis){.ensemble = ensemble, .options = *options};
-    if (ensemble->rows)
-        QS_TRY(check_options(ensemble, options, error));
-    QS_TRY(qs_chain_init(&analysis->chain, ensemble->rows, NULL, options->bin_size, error));
-    analysis->by_kind = calloc((size_t)ensemble->kinds.count, sizeof *analysis->by_kind);
-    if (!analysis->by_kind)
-        return NO_MEMORY(error);
-    for (int kind = 0; kind < ensemble->kinds.count; kind++)
-        QS_TRY(analyse_kind(analysis, kind, error));
-    return average_plaquette(analysis, error);
+    QS_TRY(link_chain(analysis, error));
+    QS_TRY(average_plaquette(analysis, error));
+    if (!ensemble->rows)
+        return QS_OK;
+    QS_TRY(check_options(ensemble, options, error));
+    QS_TRY(fit_spectra(analysis, error));
+    for (int i = 0; i < analysis->part_count; i++)
+        QS_TRY(derive(analysis, &analysis->parts[i], error));
+    for (int i = 0; i < options->target_count; i++)
+        QS_TRY(qs_tune(&analysis->tunings[i], &qs_analysis_best(analysis)->spectrum,
+                       &options->targets[i], error));
+    return fit_currents(analysis, error);
 }
 
 void qs_analysis_free(qs_analysis *analysis) {
-    for (int kind = 0; analysis->by_kind && kind < analysis->ensemble->kinds.count; kind++) {
-        qs_spectrum_free(&analysis->by_kind[kind].spectrum);
-        free(analysis->by_kind[kind].decay_constants);
+    for (int i = 0; i < analysis->part_count; i++) {
+        qs_spectrum_free(&analysis->parts[i].spectrum);
+        free(analysis->parts[i].decay_constants);
+        free(analysis->parts[i].dispersions);
     }
-    free(analysis->by_kind);
+    for (int i = 0; i < analysis->current_count; i++)
+        qs_current_free(&analysis->currents[i]);
+    free(analysis->parts);
+    free(analysis->currents);
     qs_chain_free(&analysis->chain);
     *analysis = (qs_analysis){0};
-}
-
-void qs_analysis_visit(const qs_analysis *analysis,
-                       void (*visit)(const qs_finding *finding, void *context), void *context) {
-    for (int kind = 0; kind < analysis->ensemble->kinds.count; kind++) {
-        const qs_kind_analysis *part = &analysis->by_kind[kind];
-        for (int mass = 0; mass < analysis->ensemble->mass_count; mass++) {
-            for (int channel = 0; channel < QS_CHANNEL_COUNT; channel++)
-                visit(&part->spectrum.fits[mass][channel].mass, context);
-            visit(&part->decay_constants[mass], context);
-        }
-        visit(&part->from_pion.kappa, context);
-        visit(&part->from_pcac.kappa, context);
-    }
-    visit(&analysis->plaquette, context);
 }

@@ -3,26 +3,38 @@
 #define QS_REPORT_ANALYSIS_H
 
 #include "src/report/chiral.h"
-#include "src/report/decay_constant.h"
+#include "src/report/current.h"
+#include "src/report/dispersion.h"
+#include "src/report/tuning.h"
+
+enum { QS_MOST_TARGETS = 32 };
 
 typedef struct qs_analysis_options {
-    qs_window windows[QS_CHANNEL_COUNT]; /* all zero: chosen */
+    qs_window windows[QS_CHANNEL_COUNT], current_window; /* all zero: chosen */
     int bin_size;
     int lightest; /* masses in the line to the critical kappa; 0: chosen */
+    int target_count;
+    qs_target targets[QS_MOST_TARGETS];
 } qs_analysis_options;
 
-typedef struct qs_kind_analysis {
+/* All from one kind of source and one sink, or from the joint fits. */
+typedef struct qs_part {
     qs_spectrum spectrum;
     qs_chiral_line from_pion, from_pcac;
-    qs_finding *decay_constants; /* [mass] */
-} qs_kind_analysis;
+    qs_finding *decay_constants;     /* [flavour]; NULL unless it gives them */
+    qs_dispersion (*dispersions)[2]; /* [flavour][pion, nucleon]; NULL without momenta */
+} qs_part;
 
 typedef struct qs_analysis {
     const qs_ensemble *ensemble;
     qs_analysis_options options;
     qs_chain chain;
     qs_finding plaquette;
-    qs_kind_analysis *by_kind; /* [kind of source] */
+    int part_count; /* 0 without a usable result */
+    qs_part *parts; /* of several, the last is the joint one */
+    int current_count;
+    qs_current *currents;
+    qs_tuning tunings[QS_MOST_TARGETS]; /* from the last part */
 } qs_analysis;
 
 /* The ensemble must outlive the analysis, and neither may move. Call qs_analysis_free even if this
@@ -31,8 +43,9 @@ qs_status qs_analyse(qs_analysis *analysis, const qs_ensemble *ensemble,
                      const qs_analysis_options *options, qs_error *error);
 void qs_analysis_free(qs_analysis *analysis);
 
-/* Calls `visit` for every mass, decay constant, critical kappa and the plaquette. */
-void qs_analysis_visit(const qs_analysis *analysis,
-                       void (*visit)(const qs_finding *finding, void *context), void *context);
+/* The joint part, or the only one. */
+static inline const qs_part *qs_analysis_best(const qs_analysis *analysis) {
+    return &analysis->parts[analysis->part_count - 1];
+}
 
 #endif

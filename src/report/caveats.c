@@ -6,9 +6,11 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
+#include "src/report/decay_constant.h"
+#include "src/report/results.h"
 #include "src/report/text.h"
 
-enum { MOST_WARNINGS = 20 };
+enum { MOST_WARNINGS = 20, MOST_LACKS = 10 };
 /* In units of tau_int. On a shorter chain, tau_int tends to come out too small. */
 static const double trusted_length = 50;
 
@@ -38,12 +40,15 @@ typedef struct survey {
     qs_estimate longest_tau;
 } survey;
 
-static void take_note(const qs_finding *finding, void *context) {
-    survey *all = context;
+static void count_finding(survey *all, const qs_finding *finding) {
     all->verdicts[finding->verdict]++;
     all->without_error += !isnan(finding->estimate.value) && isnan(finding->estimate.error);
     if (finding->tau.value > all->longest_tau.value)
         all->longest_tau = finding->tau;
+}
+
+static void take_note(const qs_result *result, void *context) {
+    count_finding(context, result->finding);
 }
 
 static void add_verdicts(qs_caveats *caveats, const survey *all) {
@@ -107,19 +112,30 @@ static void add_kind(qs_caveats *caveats, const qs_ensemble *ensemble, int index
     const qs_noise_verdict noise = qs_ensemble_noise(ensemble, index);
     if (noise != QS_NOISE_SOUND)
         add(caveats, "same_noise", "%s.", qs_noise_caveat(noise));
-    if (qs_catalogue_source(&ensemble->catalogue, kind->first).type == QS_SOURCE_FILE)
+    if (kind->type == QS_SOURCE_FILE)
         add(caveats, "file_source",
             "The fits take a source from a file to lie on the time slice of its position, and to "
             "make hadrons at rest.");
+    /* What only some sinks lack needs no word. */
+    const int point = qs_ensemble_sink(ensemble, &(qs_name){"point"});
     for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++) {
-        const char *obstacle = qs_channel_obstacle(&ensemble->catalogue, kind, channel);
+        const char *obstacle =
+            qs_channel_obstacle(kind, &ensemble->sinks[point < 0 ? 0 : point].name, channel);
         if (obstacle)
             add(caveats, "left_out", "The %s channel of the %s source is left out: %s.",
-                qs_channels[channel].name, kind->name, obstacle);
+                qs_channels[channel].name, kind->name.text, obstacle);
     }
-    if (ensemble->twisted && qs_decay_constant_obstacle(ensemble, index))
-        add(caveats, "left_out", "The decay constant of the %s source is left out: %s.", kind->name,
-            qs_decay_constant_obstacle(ensemble, index));
+    const char *obstacle = qs_decay_constant_obstacle(ensemble, index);
+    if (obstacle && !ensemble->walls)
+        add(caveats, "left_out", "The decay constant of the %s source is left out: %s.",
+            kind->name.text, obstacle);
+    else if (obstacle)
+        add(caveats, "left_out", "The decay constant of the mesons is left out: %s.", obstacle);
+    if (ensemble->shell_count > 1 && !qs_source_kind_is_local(kind))
+        add(caveats, "left_out",
+            "The %s source gives no dispersion relation: that needs a point, smeared or gaussian "
+            "one.",
+            kind->name.text);
 }
 
 static void add_walls(qs_caveats *caveats, const qs_ensemble *ensemble) {
@@ -138,8 +154,8 @@ static void add_twist(qs_caveats *caveats, const qs_analysis *analysis) {
         if (qs_channel_twist_obstacle(channel))
             add(caveats, "left_out", "The %s channel of twisted quarks is left out: %s.",
                 qs_channels[channel].name, qs_channel_twist_obstacle(channel));
-    for (int kind = 0; kind < analysis->ensemble->kinds.count; kind++) {
-        const qs_chiral_line *line = &analysis->by_kind[kind].from_pcac;
+    for (int i = 0; i < analysis->part_count; i++) {
+        const qs_chiral_line *line = &analysis->parts[i].from_pcac;
         if (line->count)
             add(caveats, "twisted", "The critical kappa from the PCAC mass is that at |mu| = %g.",
                 line->mu);
@@ -149,9 +165,11 @@ static void add_twist(qs_caveats *caveats, const qs_analysis *analysis) {
 static void add_anisotropy(qs_caveats *caveats, const qs_ensemble *ensemble) {
     add(caveats, "anisotropy",
         "The lattice is anisotropic (xi0 = %g): all masses are in units of the temporal spacing "
-        "a_t, and kappa is 1 / (2 m + 8). The true anisotropy xi is not measured.%s",
+        "a_t, and kappa is 1 / (2 m + 8). The true anisotropy xi %s. A decay constant must be "
+        "divided by xi^(3/2) to give a_t f.",
         ensemble->catalogue.xi0,
-        ensemble->twisted ? " A decay constant must be divided by xi^(3/2) to give a_t f." : "");
+        ensemble->shell_count > 1 ? "is 1 / c of the dispersion relation"
+                                  : "needs momenta, and is not measured");
 }
 
 static void add_action(qs_caveats *caveats, const qs_analysis *analysis) {
@@ -167,8 +185,8 @@ static void add_action(qs_caveats *caveats, const qs_analysis *analysis) {
 static void add_settings(qs_caveats *caveats, const qs_ensemble *ensemble) {
     if (ensemble->kinds.count > 1)
         add(caveats, "unlike_sources",
-            "The sources differ in kind, so the %d kinds are fitted apart. Their results share "
-            "the gauge fields, and are not independent.",
+            "The sources differ in kind, so the %d kinds are fitted apart, and then jointly. Their "
+            "results share the gauge fields, and are not independent.",
             ensemble->kinds.count);
     for (int kind = 0; kind < ensemble->kinds.count; kind++)
         add_kind(caveats, ensemble, kind);
@@ -178,6 +196,91 @@ static void add_settings(qs_caveats *caveats, const qs_ensemble *ensemble) {
                 "The quarks are twisted or antiperiodic in space, so the %s has a momentum: its "
                 "figure is an energy, not a mass.",
                 qs_channels[channel].name);
+}
+
+static void add_decay_constants(qs_caveats *caveats, const qs_ensemble *ensemble,
+                                const qs_part *part) {
+    for (int flavour = 0; part->decay_constants && flavour < qs_ensemble_flavour_count(ensemble);
+         flavour++)
+        if (!qs_decay_constant_suits(ensemble, flavour))
+            add(caveats, "left_out",
+                "The decay constant of two quarks is left out unless both are untwisted, or their "
+                "mu have one sign.");
+        else if (ensemble->twisted_masses[qs_ensemble_flavour(ensemble, flavour).quark] == 0)
+            add(caveats, "bare",
+                "The decay constants of untwisted quarks are bare: they are those of the local "
+                "axial current, without Z_A, improvement or a factor for the quark's mass.");
+}
+
+static void add_derived(qs_caveats *caveats, const qs_analysis *analysis) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    for (int i = 0; i < analysis->part_count; i++)
+        add_decay_constants(caveats, ensemble, &analysis->parts[i]);
+    for (int i = 0; i < analysis->current_count; i++) {
+        const qs_current *current = &analysis->currents[i];
+        add(caveats, "three_point",
+            "Z_V holds at the forward quark's mass, and the vector ratios are bare. Excited states "
+            "that are flat between source and sink show only when separations are compared.");
+        if (current->obstacle)
+            add(caveats, "left_out",
+                "Vector ratios of the %s source are left out at separation %d: %s.",
+                ensemble->kinds.list[current->kind].name.text,
+                ensemble->transitions[current->transition].separation, current->obstacle);
+    }
+    for (int i = 0; analysis->part_count && i < analysis->options.target_count; i++)
+        if (analysis->tunings[i].parameter.verdict == QS_VERDICT_EXTRAPOLATED)
+            add(caveats, "extrapolation",
+                "The target %s lies outside the measured masses. Take its %s as a guess, and run "
+                "again with masses on both sides of it.",
+                qs_target_name(ensemble, &analysis->tunings[i], false).text,
+                analysis->tunings[i].varies_mu ? "mu" : "kappa");
+}
+
+static void add_lack(qs_caveats *caveats, const qs_ensemble *ensemble, int start,
+                     int configurations, const char *what, const char *name) {
+    if (configurations == ensemble->rows)
+        return;
+    if (caveats->count < start + MOST_LACKS)
+        add(caveats, "incomplete",
+            "%d of the %d configurations lack the %s %s. Its results rest on the other %d.",
+            ensemble->rows - configurations, ensemble->rows, what, name, configurations);
+    else
+        add(caveats, "incomplete",
+            "More is missing on some configurations; spectrum.csv says how many each result has.");
+}
+
+/* A folder may be part of the way through growing. */
+static void add_lacks(qs_caveats *caveats, const qs_ensemble *ensemble) {
+    const int start = caveats->count;
+    for (int mass = 0; mass < ensemble->mass_count; mass++)
+        add_lack(caveats, ensemble, start, ensemble->quark_presence[mass].configurations, "quark",
+                 qs_ensemble_quark(ensemble, mass, false).text);
+    for (int i = 0; i < ensemble->sink_count; i++)
+        add_lack(caveats, ensemble, start, ensemble->sinks[i].presence.configurations, "sink",
+                 ensemble->sinks[i].name.text);
+    for (int i = 0; i < ensemble->transition_count; i++)
+        add_lack(caveats, ensemble, start, ensemble->transitions[i].presence.configurations,
+                 "three-point function with",
+                 qs_transition_name(ensemble, &ensemble->transitions[i], false).text);
+    for (int i = 0; i < ensemble->kinds.count; i++) {
+        const qs_source_kind *kind = &ensemble->kinds.list[i];
+        add_lack(caveats, ensemble, start, kind->configurations, "source", kind->name.text);
+        if (kind->fewest < kind->most && caveats->count < start + MOST_LACKS)
+            add(caveats, "incomplete",
+                "The configurations have from %d to %d of the %s sources, and all weigh the same.",
+                kind->fewest, kind->most, kind->name.text);
+    }
+}
+
+static void add_streams(qs_caveats *caveats, const qs_chain *chain) {
+    int streams = chain->bins > 0;
+    for (int bin = 1; bin < chain->bins; bin++)
+        streams += chain->stream_of[bin] != chain->stream_of[bin - 1];
+    if (streams > 1)
+        add(caveats, "streams",
+            "The configurations come from %d streams, which are taken to be independent samples of "
+            "one ensemble.",
+            streams);
 }
 
 /* Each different one, of the configurations in the averages. */
@@ -200,9 +303,13 @@ static void add_warnings(qs_caveats *caveats, const qs_ensemble *ensemble) {
 qs_status qs_caveats_collect(qs_caveats *caveats, const qs_analysis *analysis, qs_error *error) {
     *caveats = (qs_caveats){0};
     survey all = {0};
-    qs_analysis_visit(analysis, take_note, &all);
+    qs_results_visit(analysis, take_note, &all);
+    count_finding(&all, &analysis->plaquette);
     add_action(caveats, analysis);
     add_settings(caveats, analysis->ensemble);
+    add_derived(caveats, analysis);
+    add_lacks(caveats, analysis->ensemble);
+    add_streams(caveats, &analysis->chain);
     add_chain(caveats, analysis->ensemble->rows, &all);
     add_verdicts(caveats, &all);
     add_flags(caveats, analysis->ensemble);

@@ -9,15 +9,13 @@ const qs_channel_facts qs_channels[QS_CHANNEL_COUNT] = {
     [QS_NUCLEON] = {"nucleon", "Nucleon", QS_SHAPE_EXPONENTIAL, 0, 3},
     [QS_PCAC] = {"pcac", "PCAC quark mass", QS_SHAPE_CONSTANT, -1, 0}};
 
-const char *qs_channel_obstacle(const qs_catalogue *catalogue, const qs_source_kind *kind,
+const char *qs_channel_obstacle(const qs_source_kind *kind, const qs_name *sink,
                                 qs_channel channel) {
-    const qs_source facts = qs_catalogue_source(catalogue, kind->first);
-    if (qs_channels[channel].net_quarks && facts.type == QS_SOURCE_Z2)
+    if (qs_channels[channel].net_quarks && kind->type == QS_SOURCE_Z2)
         return "z2 noise cancels only between a quark and an antiquark";
-    if (qs_channels[channel].net_quarks &&
-        (facts.momentum[0] || facts.momentum[1] || facts.momentum[2]))
+    if (qs_channels[channel].net_quarks && kind->moving)
         return "three quarks of one momentum are not at rest";
-    if (channel == QS_PCAC && catalogue->sink.steps > 0)
+    if (channel == QS_PCAC && !qs_is_point(sink))
         return "the PCAC relation needs a local sink";
     if (kind->room && !qs_channels[channel].parity && kind->ahead < 3)
         return "it runs only forwards in time, where the source has a wall before it";
@@ -30,19 +28,18 @@ const char *qs_channel_twist_obstacle(qs_channel channel) {
     return channel == QS_NUCLEON ? "it needs the propagators of both signs of mu" : NULL;
 }
 
-bool qs_channel_applies(const qs_catalogue *catalogue, const qs_source_kind *kind, int mass,
-                        qs_channel channel) {
-    return !qs_channel_obstacle(catalogue, kind, channel) &&
-           (catalogue->twisted_masses[mass] == 0 || !qs_channel_twist_obstacle(channel));
-}
-
 int qs_channel_room(const qs_source_kind *kind, qs_channel channel) {
     return qs_channels[channel].parity ? kind->room : kind->ahead;
 }
 
+double qs_boundary_angle(const qs_catalogue *catalogue, int mu) {
+    const double half_turns = remainder((catalogue->signs[mu] < 0) + catalogue->twist[mu], 2);
+    return M_PI * (half_turns == -1 ? 1 : half_turns);
+}
+
 bool qs_channel_moves(const qs_catalogue *catalogue, qs_channel channel) {
     for (int mu = 0; qs_channels[channel].net_quarks && mu < 3; mu++)
-        if (fmod((catalogue->signs[mu] < 0) + catalogue->twist[mu], 2) != 0)
+        if (qs_boundary_angle(catalogue, mu) != 0)
             return true;
     return false;
 }

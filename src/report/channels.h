@@ -15,18 +15,19 @@ typedef struct qs_channel_facts {
 
 extern const qs_channel_facts qs_channels[QS_CHANNEL_COUNT];
 
-/* Why the channel has no meaning for this kind of source, as a clause; NULL if it has. */
-const char *qs_channel_obstacle(const qs_catalogue *catalogue, const qs_source_kind *kind,
+/* Why the channel has no meaning for this kind of source and this sink, as a clause; NULL if it
+ * has. */
+const char *qs_channel_obstacle(const qs_source_kind *kind, const qs_name *sink,
                                 qs_channel channel);
 /* The same for twisted quarks. */
 const char *qs_channel_twist_obstacle(qs_channel channel);
-/* Whether neither stands in the way at this mass. */
-bool qs_channel_applies(const qs_catalogue *catalogue, const qs_source_kind *kind, int mass,
-                        qs_channel channel);
 
 /* The quarks' slices between the source and a wall. Mesons take the longer side; backwards, the
  * nucleon's correlator shows the other parity. */
 int qs_channel_room(const qs_source_kind *kind, qs_channel channel);
+
+/* The angle of the quarks' phase at the boundary in this direction: above -pi, and up to pi. */
+double qs_boundary_angle(const qs_catalogue *catalogue, int mu);
 
 /* Whether the spatial boundary gives it a momentum, so that it decays with an energy. */
 bool qs_channel_moves(const qs_catalogue *catalogue, qs_channel channel);

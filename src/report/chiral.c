@@ -5,6 +5,7 @@
 #include "lattice/core/status.h"
 #include "src/krylov/options.h"
 #include "src/statistics/line.h"
+#include "src/statistics/points.h"
 
 /* Above this mass in units of the spatial spacing, the pion's square is visibly curved in 1 /
  * kappa. */
@@ -55,46 +56,25 @@ static double next_mu(const qs_ensemble *ensemble, double mu) {
     return next;
 }
 
-/* Returns whether all points have errors; if not, they weigh the same. */
-static bool fill_points(const qs_spectrum *spectrum, qs_channel channel, const int *chosen,
-                        qs_series *points, double *x) {
-    bool has_errors = true;
-    for (int i = 0; i < points->length; i++) {
-        const qs_plateau *fit = &spectrum->fits[chosen[i]][channel];
-        const double derivative = channel == QS_PION ? 2 * fit->mass.estimate.value : 1;
-        x[i] = 1 / spectrum->ensemble->kappas[chosen[i]];
-        points->values[i] = qs_chiral_point(spectrum, chosen[i], channel).value;
-        for (int row = 0; row < spectrum->chain->rows; row++)
-            qs_series_fluctuation(points, i)[row] = derivative * fit->fluctuation[row];
-        has_errors = has_errors && !isnan(fit->mass.estimate.error);
-    }
-    qs_series_weigh(points, false);
-    for (int i = 0; !has_errors && i < points->length; i++)
-        points->sigma[i] = 1;
-    return has_errors;
-}
-
-static qs_verdict verdict_of_points(const qs_spectrum *spectrum, const qs_chiral_line *line,
-                                    const int *chosen) {
-    qs_verdict verdict = QS_VERDICT_OK;
-    for (int i = 0; i < line->count; i++) {
-        const qs_verdict own = spectrum->fits[chosen[i]][line->channel].mass.verdict;
-        /* A poor fit would be read as the line's. */
-        verdict =
-            qs_verdict_worse(verdict, own == QS_VERDICT_POOR_FIT ? QS_VERDICT_NO_PLATEAU : own);
+static qs_verdict verdict_of_pions(const qs_spectrum *spectrum, int count, const int *chosen) {
+    for (int i = 0; i < count; i++)
         if (spectrum->fits[chosen[i]][QS_PION].mass.estimate.value > heaviest_pion(spectrum))
-            verdict = qs_verdict_worse(verdict, QS_VERDICT_HEAVY_PIONS);
-    }
-    return verdict;
+            return QS_VERDICT_HEAVY_PIONS;
+    return QS_VERDICT_OK;
 }
 
 static qs_status extrapolate(qs_chiral_line *line, const qs_spectrum *spectrum, const int *chosen,
-                             qs_series *points, qs_error *error) {
+                             qs_points *points, qs_error *error) {
     double x[QS_MAX_SHIFTS];
+    const qs_plateau *fits[QS_MAX_SHIFTS];
+    for (int i = 0; i < line->count; i++) {
+        x[i] = 1 / spectrum->ensemble->kappas[chosen[i]];
+        fits[i] = &spectrum->fits[chosen[i]][line->channel];
+    }
     qs_line fit;
-    QS_TRY(qs_series_init(points, spectrum->chain, line->count, spectrum->chain->rows, error));
-    const bool has_errors = fill_points(spectrum, line->channel, chosen, points, x);
-    QS_TRY(qs_line_fit(&fit, points, x, has_errors, error));
+    QS_TRY(qs_points_init(points, spectrum->chain, line->count, fits, line->channel == QS_PION,
+                          error));
+    QS_TRY(qs_line_fit(&fit, &points->series, x, points->has_errors, error));
     const qs_estimate root = fit.root.estimate;
     line->slope = fit.slope;
     line->kappa.verdict = QS_VERDICT_FIT_FAILED;
@@ -102,8 +82,8 @@ static qs_status extrapolate(qs_chiral_line *line, const qs_spectrum *spectrum, 
         return QS_OK;
     line->kappa = fit.root;
     line->kappa.estimate = (qs_estimate){1 / root.value, root.error / (root.value * root.value)};
-    line->kappa.verdict =
-        qs_verdict_worse(fit.root.verdict, verdict_of_points(spectrum, line, chosen));
+    line->kappa.verdict = qs_verdict_worse(qs_verdict_worse(fit.root.verdict, points->verdict),
+                                           verdict_of_pions(spectrum, line->count, chosen));
     return QS_OK;
 }
 
@@ -121,8 +101,8 @@ qs_status qs_chiral_fit(qs_chiral_line *line, const qs_spectrum *spectrum, qs_ch
         return QS_OK;
     line->count = count;
     line->least_kappa = spectrum->ensemble->kappas[chosen[count - 1]];
-    qs_series points = {0};
+    qs_points points = {0};
     const qs_status status = extrapolate(line, spectrum, chosen, &points, error);
-    qs_series_free(&points);
+    qs_points_free(&points);
     return status;
 }

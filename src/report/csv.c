@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "src/report/results.h"
 #include "src/report/text.h"
 
 enum { CSV_FORMAT_VERSION = 2 };
@@ -9,7 +10,9 @@ enum { CSV_FORMAT_VERSION = 2 };
 /* New columns go at the end. */
 static const char header[] =
     "quantity,kappa,bare_mass,value,error,t_min,t_max,chi2_per_dof,configurations,status,file,"
-    "remark,source,observable,tau_int,tau_int_error,test,chi2,chi2_expected,p_value,twisted_mass\n";
+    "remark,source,observable,tau_int,tau_int_error,test,chi2,chi2_expected,p_value,twisted_mass,"
+    "sink,partner_kappa,partner_twisted_mass,momentum,momentum_squared,separation,sink_momentum,"
+    "spectator_kappa,spectator_twisted_mass,target\n";
 
 typedef struct row {
     const char *quantity, *suffix;
@@ -18,6 +21,8 @@ typedef struct row {
     qs_goodness goodness;
     const char *status, *observable;
     const char *file, *remark, *source; /* foreign text, or NULL */
+    const qs_ensemble *ensemble; /* with the result, for the columns from `sink` on; or NULL */
+    const qs_result *result;
 } row;
 
 static row row_of(const char *quantity, double value) {
@@ -50,6 +55,35 @@ static void write_quoted(FILE *out, const char *text) {
         qs_write_csv(out, text);
 }
 
+static void write_quark(FILE *out, const qs_ensemble *ensemble, int quark) {
+    if (quark < 0)
+        fputs(",,", out);
+    else
+        write_numbers(out, 2, (double[]){ensemble->kappas[quark], ensemble->twisted_masses[quark]});
+}
+
+/* In brackets, so that a leading minus is no formula. */
+static void write_momentum(FILE *out, const int *n) {
+    fputc(',', out);
+    if (n)
+        fprintf(out, "(%d %d %d)", n[0], n[1], n[2]);
+}
+
+static void write_details(FILE *out, const qs_ensemble *ensemble, const qs_result *result) {
+    const qs_transition *transition = result->transition;
+    write_quoted(out, transition          ? transition->sink.text
+                      : result->sink >= 0 ? ensemble->sinks[result->sink].name.text
+                                          : NULL);
+    write_quark(out, ensemble, result->partner);
+    write_momentum(out, result->momentum);
+    write_numbers(
+        out, 2,
+        (double[]){result->momentum_squared, transition ? transition->separation : (double)NAN});
+    write_momentum(out, transition ? transition->momentum : NULL);
+    write_quark(out, ensemble, transition ? transition->spectator : -1);
+    write_numbers(out, 1, &result->target);
+}
+
 static void write_row(FILE *out, const row *r) {
     const qs_goodness *test = &r->goodness;
     fprintf(out, "%s%s", r->quantity, r->suffix);
@@ -64,6 +98,10 @@ static void write_row(FILE *out, const row *r) {
     write_numbers(out, 2, (double[]){r->tau.value, r->tau.error});
     fprintf(out, ",%s", isnan(test->p) ? "" : test->correlated ? "correlated" : "uncorrelated");
     write_numbers(out, 4, (double[]){test->chi2, test->expected, test->p, r->twisted_mass});
+    if (r->result)
+        write_details(out, r->ensemble, r->result);
+    else
+        fputs(",,,,,,,,,,", out);
     fputc('\n', out);
 }
 
@@ -79,80 +117,53 @@ static void set_finding(row *r, const qs_finding *finding) {
         r->remark = "one configuration: no errors to give";
 }
 
-static void set_window(row *r, qs_window window) {
-    if (window.last) {
-        r->t_min = window.first;
-        r->t_max = window.last;
-    }
-}
+typedef struct table {
+    FILE *out;
+    const qs_ensemble *ensemble;
+} table;
 
-static const char *source_of(const qs_spectrum *spectrum) {
-    return spectrum->ensemble->kinds.list[spectrum->kind].name;
-}
-
-static row row_of_fit(const qs_spectrum *spectrum, int mass, qs_channel channel) {
-    const qs_ensemble *ensemble = spectrum->ensemble;
-    row r = row_of(qs_channels[channel].name, NAN);
-    r.kappa = ensemble->kappas[mass];
-    r.bare_mass = ensemble->masses[mass];
-    r.twisted_mass = ensemble->twisted_masses[mass];
-    r.configurations = spectrum->fits[mass][channel].mass.configurations;
-    r.source = source_of(spectrum);
-    r.observable = qs_channel_moves(&ensemble->catalogue, channel) ? "energy" : "mass";
+static row row_of_result(const qs_ensemble *ensemble, const qs_result *result) {
+    row r = row_of(result->quantity, NAN);
+    r.ensemble = ensemble;
+    r.result = result;
+    r.kappa = result->kappa;
+    r.bare_mass = result->bare_mass;
+    r.twisted_mass = result->twisted_mass;
+    r.configurations = result->finding->configurations;
+    r.source = result->kind >= 0 ? ensemble->kinds.list[result->kind].name.text : NULL;
+    r.observable = result->observable;
     return r;
 }
 
-static void write_fit(FILE *out, const qs_spectrum *spectrum, int mass, qs_channel channel) {
-    const qs_plateau *fit = &spectrum->fits[mass][channel];
-    row r = row_of_fit(spectrum, mass, channel);
-    set_finding(&r, &fit->mass);
-    set_window(&r, fit->window);
-    char remark[200];
-    snprintf(remark, sizeof remark, "an energy, not a mass%s%s", r.remark ? "; " : "",
+static void write_result(const qs_result *result, void *context) {
+    const table *to = context;
+    row r = row_of_result(to->ensemble, result);
+    set_finding(&r, result->finding);
+    if (result->window.last) {
+        r.t_min = result->window.first;
+        r.t_max = result->window.last;
+    }
+    char remark[2 * sizeof result->note];
+    snprintf(remark, sizeof remark, "%s%s%s", result->note, r.remark ? "; " : "",
              r.remark ? r.remark : "");
-    if (qs_channel_moves(&spectrum->ensemble->catalogue, channel))
+    if (*result->note)
         r.remark = remark;
-    write_row(out, &r);
+    write_row(to->out, &r);
 }
 
-static void write_decay_constant(FILE *out, const qs_kind_analysis *part, int mass) {
-    row r = row_of_fit(&part->spectrum, mass, QS_PION);
-    r.quantity = r.observable = "decay_constant";
-    set_finding(&r, &part->decay_constants[mass]);
-    if (qs_decay_constant_applies(&part->spectrum, mass))
-        set_window(&r, part->spectrum.fits[mass][QS_PION].window);
-    write_row(out, &r);
-}
-
-static void write_effective_masses(FILE *out, const qs_spectrum *spectrum, int mass,
-                                   qs_channel channel) {
-    const qs_plateau *fit = &spectrum->fits[mass][channel];
-    row r = row_of_fit(spectrum, mass, channel);
+static void write_effective_values(const qs_result *result, void *context) {
+    const table *to = context;
+    const qs_plateau *fit = result->fit;
+    row r = row_of_result(to->ensemble, result);
     r.suffix = "_effective";
-    for (int t = 0; t < fit->length; t++) {
+    for (int t = 0; fit && t < fit->length; t++) {
         r.estimate = fit->effective[t];
         r.t_min = t;
-        r.t_max = t + (channel != QS_PCAC);
+        r.t_max = t + result->span;
         r.status = t < fit->resolved ? "" : qs_verdict_name(QS_VERDICT_UNRESOLVED);
         if (!isnan(r.estimate.value))
-            write_row(out, &r);
+            write_row(to->out, &r);
     }
-}
-
-static void write_each(FILE *out, const qs_spectrum *spectrum,
-                       void (*write)(FILE *, const qs_spectrum *, int, qs_channel)) {
-    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
-        for (int mass = 0; mass < spectrum->ensemble->mass_count; mass++)
-            write(out, spectrum, mass, channel);
-}
-
-static void write_overall(FILE *out, const char *quantity, const qs_finding *finding,
-                          const char *source, double twisted_mass) {
-    row r = row_of(quantity, NAN);
-    r.twisted_mass = twisted_mass;
-    set_finding(&r, finding);
-    r.source = source;
-    write_row(out, &r);
 }
 
 static void write_caveat(FILE *out, const qs_caveat *caveat) {
@@ -174,21 +185,13 @@ static void write_configuration(FILE *out, const qs_configuration *configuration
 void qs_csv_write(FILE *out, const qs_analysis *analysis, const qs_caveats *caveats) {
     const qs_ensemble *ensemble = analysis->ensemble;
     fputs(header, out);
-    for (int kind = 0; kind < ensemble->kinds.count; kind++) {
-        const qs_kind_analysis *part = &analysis->by_kind[kind];
-        const char *source = source_of(&part->spectrum);
-        write_each(out, &part->spectrum, write_fit);
-        for (int mass = 0; ensemble->twisted && mass < ensemble->mass_count; mass++)
-            write_decay_constant(out, part, mass);
-        write_overall(out, "critical_kappa", &part->from_pion.kappa, source, 0);
-        write_overall(out, "critical_kappa_pcac", &part->from_pcac.kappa, source,
-                      part->from_pcac.count ? part->from_pcac.mu : (double)NAN);
-    }
-    write_overall(out, "plaquette", &analysis->plaquette, NULL, NAN);
+    qs_results_visit(analysis, write_result, &(table){out, ensemble});
+    row plaquette = row_of("plaquette", NAN);
+    set_finding(&plaquette, &analysis->plaquette);
+    write_row(out, &plaquette);
     for (int i = 0; i < caveats->count; i++)
         write_caveat(out, &caveats->list[i]);
-    for (int kind = 0; kind < ensemble->kinds.count; kind++)
-        write_each(out, &analysis->by_kind[kind].spectrum, write_effective_masses);
+    qs_results_visit(analysis, write_effective_values, &(table){out, ensemble});
     for (int i = 0; i < ensemble->count; i++)
         write_configuration(out, &ensemble->configurations[i]);
     const row version = row_of("format_version", CSV_FORMAT_VERSION);

@@ -1,7 +1,9 @@
-/* The charged pion's decay constant from twisted quarks, normalised so that nature's is 130 MeV.
- * The vector Ward identity gives it without renormalisation: at maximal twist, and with
- * C(t) = A (exp(-M t) + exp(-M (T - t))) from point to point, f = 2 |mu| sqrt(2 M A) / (M sinh M).
- */
+/* A pseudoscalar's decay constant, normalised so that the pion's is 130 MeV in nature. With
+ * C(t) = A (exp(-M t) + exp(-M (T - t))) from point to point, f = m sqrt(2 M A) / (M sinh M).
+ *
+ * For twisted quarks m = |mu_1| + |mu_2|, and at maximal twist the vector Ward identity spares any
+ * renormalisation. Otherwise m is twice the PCAC mass, which makes f the bare matrix element of the
+ * local axial current. */
 #ifndef QS_REPORT_DECAY_CONSTANT_H
 #define QS_REPORT_DECAY_CONSTANT_H
 
@@ -9,9 +11,12 @@
 
 /* Why this kind of source does not give it, as a clause; NULL if it does. */
 const char *qs_decay_constant_obstacle(const qs_ensemble *ensemble, int kind);
-bool qs_decay_constant_applies(const qs_spectrum *spectrum, int mass);
+/* Whether a formula holds: both quarks are untwisted, or twisted the same way. */
+bool qs_decay_constant_suits(const qs_ensemble *ensemble, int flavour);
 
-/* From the pion's fit, whose verdict it cannot better. No data where it does not apply. */
-qs_status qs_decay_constant(qs_finding *f, const qs_spectrum *spectrum, int mass, qs_error *error);
+/* `local` has the point sink, and `symmetric` the sink that is like the source. f has at best the
+ * verdicts of the fits that it rests on. */
+qs_status qs_decay_constant(qs_finding *f, const qs_spectrum *local, const qs_spectrum *symmetric,
+                            int flavour, qs_error *error);
 
 #endif

@@ -62,7 +62,7 @@ void qs_description_write(FILE *out, const qs_ensemble *ensemble) {
     write_action(out, ensemble);
     if (ensemble->walls)
         fputs(ensemble->walls == QS_OPEN_WALLS ? "open in time · " : "boundary 0 in time · ", out);
-    if (catalogue->sink.steps > 0)
+    if (ensemble->sink_count == 1 && !qs_is_point(&ensemble->sinks->name))
         fputs("smeared sink · ", out);
     fprintf(out, "masses in %s</p>\n",
             catalogue->xi0 != 1 ? "units of the temporal spacing" : "lattice units");

@@ -8,8 +8,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
-
-#define MAX_CORRELATOR_BYTES ((int64_t)8 << 30)
+#include "src/report/intake.h"
 
 void qs_configuration_flag(qs_configuration *configuration, const char *flag, const char *format,
                            ...) {
@@ -36,24 +35,56 @@ qs_quark_label qs_ensemble_quark(const qs_ensemble *ensemble, int mass, bool gre
     return label;
 }
 
-static int64_t place_in_row(const qs_ensemble *ensemble, int kind, int mass, qs_channel channel) {
-    return (((int64_t)kind * ensemble->mass_count + mass) * QS_CHANNEL_COUNT + channel) *
-           ensemble->lattice[3];
+int qs_ensemble_flavour_count(const qs_ensemble *ensemble) {
+    const int masses = ensemble->mass_count;
+    return ensemble->has_pairs ? masses * (masses + 1) / 2 : masses;
 }
 
-static int64_t row_length(const qs_ensemble *ensemble) {
-    return place_in_row(ensemble, ensemble->kinds.count, 0, QS_PION);
+qs_flavour qs_ensemble_flavour(const qs_ensemble *ensemble, int index) {
+    if (index < ensemble->mass_count)
+        return (qs_flavour){index, index};
+    qs_flavour pair = {index - ensemble->mass_count, 1};
+    while (pair.quark >= pair.partner)
+        pair.quark -= pair.partner++;
+    return pair;
 }
 
-qs_rows qs_ensemble_rows(const qs_ensemble *ensemble, int kind, int mass, qs_channel channel) {
-    return (qs_rows){ensemble->correlators + place_in_row(ensemble, kind, mass, channel),
-                     ensemble->rows, ensemble->lattice[3], row_length(ensemble)};
+int qs_ensemble_flavour_of(const qs_ensemble *ensemble, int quark, int partner) {
+    const int low = quark < partner ? quark : partner, high = quark + partner - low;
+    if (low == high)
+        return low;
+    return ensemble->has_pairs ? ensemble->mass_count + high * (high - 1) / 2 + low : -1;
+}
+
+int qs_ensemble_range_size(const qs_ensemble *ensemble, bool pairs) {
+    return pairs ? qs_ensemble_flavour_count(ensemble) - ensemble->mass_count
+                 : ensemble->mass_count;
+}
+
+int qs_ensemble_nth(const qs_ensemble *ensemble, bool pairs, int n) {
+    const qs_flavour ranks = qs_ensemble_flavour(ensemble, pairs ? ensemble->mass_count + n : n);
+    return qs_ensemble_flavour_of(ensemble, ensemble->order[ranks.quark],
+                                  ensemble->order[ranks.partner]);
+}
+
+int qs_ensemble_sink(const qs_ensemble *ensemble, const qs_name *name) {
+    for (int i = 0; i < ensemble->sink_count; i++)
+        if (!strcmp(ensemble->sinks[i].name.text, name->text))
+            return i;
+    return -1;
+}
+
+qs_rows qs_ensemble_rows(const qs_ensemble *ensemble, qs_line_key key) {
+    const qs_source_kind *kind = &ensemble->kinds.list[key.kind];
+    const bool folded = key.channel < QS_CHANNEL_COUNT && qs_channels[key.channel].parity;
+    key.near = !folded && kind->ahead < kind->room;
+    return qs_store_rows(&ensemble->store, key, ensemble->rows);
 }
 
 qs_noise_verdict qs_ensemble_noise(const qs_ensemble *ensemble, int kind) {
     const qs_catalogue *catalogue = &ensemble->catalogue;
     qs_noise_verdict worst = QS_NOISE_SOUND;
-    if (qs_catalogue_source(catalogue, ensemble->kinds.list[kind].first).type != QS_SOURCE_Z2)
+    if (ensemble->kinds.list[kind].type != QS_SOURCE_Z2)
         return worst;
     for (int i = 0; i < ensemble->count; i++)
         if (ensemble->configurations[i].row >= 0 && catalogue->configurations[i].noise > worst)
@@ -67,8 +98,9 @@ double qs_ensemble_indicator(const qs_ensemble *ensemble, int configuration, int
         return NAN;
     if (which == QS_PLAQUETTE)
         return ensemble->configurations[configuration].plaquette;
-    const qs_rows pion = qs_ensemble_rows(ensemble, 0, which, QS_PION);
-    const double value = pion.data[row * pion.stride + pion.width / 4];
+    const qs_rows pion = qs_ensemble_rows(
+        ensemble, (qs_line_key){.channel = QS_PION, .quark = which, .partner = which});
+    const double value = pion.count ? pion.data[row * pion.stride + pion.width / 4] : 0;
     return value > 0 ? log(value) : (double)NAN;
 }
 
@@ -92,104 +124,14 @@ static qs_status exclude(qs_ensemble *ensemble, const char *pattern, qs_error *e
                    : QS_FAIL(error, QS_BAD_INPUT, "no gauge file to exclude matches '%s'", pattern);
 }
 
-/* The share of C(t), and that of C(T - t), in what is fitted. */
-typedef struct shares {
-    double forward, backward;
-} shares;
-
-static shares shares_of(const qs_ensemble *ensemble, int source, qs_channel channel) {
-    const qs_source_kinds *kinds = &ensemble->kinds;
-    const int parity = qs_channels[channel].parity;
-    if (!ensemble->walls)
-        return parity ? (shares){0.5, 0.5 * parity} : (shares){1, 0};
-    const int room = qs_channel_room(&kinds->list[kinds->kind_of[source]], channel);
-    return kinds->ahead[source] == room ? (shares){1, 0} : (shares){0, parity};
-}
-
-/* Over the kind's sources. Returns whether all is finite. */
-static bool average(const qs_ensemble *ensemble, const qs_correlators *result, int kind, int mass,
-                    qs_channel channel, double *out) {
-    const int extent = result->lattice[3];
-    int added = 0;
-    if (!qs_channel_applies(&ensemble->catalogue, &ensemble->kinds.list[kind], mass, channel))
-        return false;
-    memset(out, 0, (size_t)extent * sizeof *out);
-    for (int source = 0; source < result->source_count; source++) {
-        const shares share = shares_of(ensemble, source, channel);
-        if (ensemble->kinds.kind_of[source] != kind || (share.forward == 0 && share.backward == 0))
-            continue;
-        const double *in = qs_correlator(result, source, mass, channel);
-        for (int t = 0; t < extent; t++)
-            out[t] += share.forward * in[t] + share.backward * in[(extent - t) % extent];
-        added++;
-    }
-    bool finite = added > 0;
-    for (int t = 0; finite && t < extent; t++)
-        finite = isfinite(out[t] /= added);
-    return finite;
-}
-
-/* Returns whether the pion could be kept; without it, no channel is. */
-static bool keep_channels(qs_ensemble *ensemble, int row, int kind, int mass, bool usable,
-                          const qs_correlators *result) {
-    for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++) {
-        double *out = ensemble->correlators + row * row_length(ensemble) +
-                      place_in_row(ensemble, kind, mass, channel);
-        if (usable && average(ensemble, result, kind, mass, channel, out))
-            continue;
-        for (int t = 0; t < ensemble->lattice[3]; t++)
-            out[t] = NAN;
-        usable = usable && channel != QS_PION;
-    }
-    return usable;
-}
-
-static void keep_mass(qs_ensemble *ensemble, qs_configuration *configuration, int mass,
-                      const qs_correlators *result) {
-    const char *status = qs_entry_text(qs_entry_mass(configuration->entry, mass), "status");
-    const bool converged = !strcmp(status, "converged");
-    bool whole = true;
-    for (int kind = 0; kind < ensemble->kinds.count; kind++)
-        whole &= keep_channels(ensemble, configuration->row, kind, mass, converged, result);
-    if (!whole)
-        qs_configuration_flag(configuration, "mass_failed", "%s left out (%.40s)",
-                              qs_ensemble_quark(ensemble, mass, false).text,
-                              converged ? "correlator not finite" : status);
-}
-
-static qs_status make_room(qs_ensemble *ensemble, const qs_correlators *result, qs_error *error) {
-    memcpy(ensemble->lattice, result->lattice, sizeof ensemble->lattice);
-    QS_TRY(qs_source_kinds_find(&ensemble->catalogue, ensemble->walls, ensemble->lattice[3],
-                                &ensemble->kinds, error));
-    const int64_t bytes = ensemble->count * row_length(ensemble) * (int64_t)sizeof(double);
-    if (bytes > MAX_CORRELATOR_BYTES || !(ensemble->correlators = malloc((size_t)bytes)))
-        return QS_FAIL(error, QS_OUT_OF_MEMORY, "no room for %.1f GiB of correlators (at most 8)",
-                       (double)bytes / 0x1p30);
-    return QS_OK;
-}
-
 static qs_status read_result(const qs_ensemble *ensemble, int index, qs_correlators *result,
                              qs_error *error) {
     QS_TRY(qs_correlators_read(&ensemble->catalogue, index, result, error));
-    const char *fault = NULL;
-    if (ensemble->rows && memcmp(result->lattice, ensemble->lattice, sizeof result->lattice) != 0)
-        fault = "its lattice is not the first result's";
-    else if (ensemble->walls && !result->listed_times)
-        fault = "its sources are not on the summary's time slices, which matters between walls";
-    if (!fault)
+    if (!ensemble->rows ||
+        !memcmp(result->file.lattice, ensemble->lattice, sizeof ensemble->lattice))
         return QS_OK;
     qs_correlators_free(result);
-    return QS_FAIL(error, QS_BAD_INPUT, "%s", fault);
-}
-
-static qs_status keep_result(qs_ensemble *ensemble, qs_configuration *configuration,
-                             const qs_correlators *result, qs_error *error) {
-    if (!ensemble->rows)
-        QS_TRY(make_room(ensemble, result, error));
-    configuration->row = ensemble->rows++;
-    for (int mass = 0; mass < ensemble->mass_count; mass++)
-        keep_mass(ensemble, configuration, mass, result);
-    return QS_OK;
+    return QS_FAIL(error, QS_BAD_INPUT, "its lattice is not the first result's");
 }
 
 static qs_status load_configuration(qs_ensemble *ensemble, int index, qs_error *error) {
@@ -197,7 +139,8 @@ static qs_status load_configuration(qs_ensemble *ensemble, int index, qs_error *
     qs_configuration *configuration = &ensemble->configurations[index];
     if (!ensemble->mass_count || !listing->has_result) {
         const char *status = listing->status, *message = listing->message;
-        const bool waits = !strcmp(status, "pending") || !strcmp(status, "interrupted");
+        const bool waits = !strcmp(status, "pending") || !strcmp(status, "running") ||
+                           !strcmp(status, "interrupted");
         qs_configuration_flag(configuration, waits ? "pending" : "failed", "no result (%.40s)%s%s",
                               status, *message ? ": " : "", message);
         return QS_OK;
@@ -216,19 +159,16 @@ static qs_status load_configuration(qs_ensemble *ensemble, int index, qs_error *
         ensemble->unreadable++;
         return QS_OK;
     }
-    const qs_status status = keep_result(ensemble, configuration, &result, error);
+    const qs_status status = qs_intake_result(ensemble, configuration, &result, error);
     qs_correlators_free(&result);
     return status;
 }
 
 static qs_status list_configurations(qs_ensemble *ensemble, qs_error *error) {
     const qs_catalogue *catalogue = &ensemble->catalogue;
-    ensemble->mass_count = catalogue->mass_count;
-    ensemble->masses = catalogue->masses;
-    ensemble->kappas = catalogue->kappas;
-    ensemble->twisted_masses = catalogue->twisted_masses;
-    for (int mass = 0; mass < catalogue->mass_count; mass++)
-        ensemble->twisted = ensemble->twisted || catalogue->twisted_masses[mass] != 0;
+    for (int i = 0, index; i < catalogue->mass_count; i++)
+        QS_TRY(qs_intake_quark(ensemble, catalogue->masses[i], catalogue->kappas[i],
+                               catalogue->twisted_masses[i], &index, error));
     ensemble->configurations = calloc((size_t)catalogue->count, sizeof(qs_configuration));
     if (!ensemble->configurations)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
@@ -262,41 +202,37 @@ static bool comes_after(const qs_ensemble *ensemble, int a, int b) {
                : fabs(ensemble->twisted_masses[a]) > fabs(ensemble->twisted_masses[b]);
 }
 
-static qs_status sort_masses(qs_ensemble *ensemble, qs_error *error) {
-    int *order = ensemble->order = calloc((size_t)ensemble->mass_count + 1, sizeof *order);
-    if (!order)
-        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory");
+static void sort_masses(qs_ensemble *ensemble) {
+    int *order = ensemble->order;
     for (int mass = 0; mass < ensemble->mass_count; mass++) {
         int i = mass;
         for (; i > 0 && comes_after(ensemble, order[i - 1], mass); i--)
             order[i] = order[i - 1];
         order[i] = mass;
     }
-    return QS_OK;
 }
 
 qs_status qs_ensemble_load(const char *directory, int excluded_count, const char *const *excluded,
                            qs_ensemble *ensemble, qs_error *error) {
-    *ensemble = (qs_ensemble){0};
+    *ensemble = (qs_ensemble){.shell_count = 1};
     QS_TRY(qs_catalogue_read(directory, &ensemble->catalogue, error));
     QS_TRY(list_configurations(ensemble, error));
-    QS_TRY(sort_masses(ensemble, error));
     for (int i = 0; i < excluded_count; i++)
         QS_TRY(exclude(ensemble, excluded[i], error));
     ensemble->walls = walls_of(ensemble);
     for (int i = 0; i < ensemble->count; i++)
         if (!ensemble->configurations[i].flag)
             QS_TRY(load_configuration(ensemble, i, error));
-    if (!ensemble->rows)
-        QS_TRY(qs_source_kinds_find(&ensemble->catalogue, QS_NO_WALLS, 0, &ensemble->kinds, error));
+    sort_masses(ensemble);
     return qs_ensemble_flag_outliers(ensemble, error);
 }
 
 void qs_ensemble_free(qs_ensemble *ensemble) {
     qs_catalogue_free(&ensemble->catalogue);
     qs_source_kinds_free(&ensemble->kinds);
-    free(ensemble->order);
+    qs_store_free(&ensemble->store);
+    free(ensemble->sinks);
+    free(ensemble->transitions);
     free(ensemble->configurations);
-    free(ensemble->correlators);
     *ensemble = (qs_ensemble){0};
 }

@@ -3,20 +3,32 @@
 #include <math.h>
 #include <string.h>
 
-#include "src/report/plot.h"
+#include "src/report/plateau_figure.h"
+#include "src/report/results.h"
 #include "src/report/text.h"
 
 enum { MAX_HISTORIES = 5, MAX_HISTORY_POINTS = 256 };
 
-static int series_count(const qs_ensemble *ensemble) {
-    const int count = ensemble->mass_count;
+static int series_among(int count) {
     return count < QS_PLOT_SERIES ? count : QS_PLOT_SERIES;
 }
 
-/* Evenly spread from the lightest to the heaviest. */
+/* Evenly spread from the first to the last. */
+static int item_of_series(int count, int series) {
+    return series ? series * (count - 1) / (series_among(count) - 1) : 0;
+}
+
+static int flavour_of_series(const qs_ensemble *ensemble, bool pairs, int series) {
+    return qs_ensemble_nth(ensemble, pairs,
+                           item_of_series(qs_ensemble_range_size(ensemble, pairs), series));
+}
+
+static int series_count(const qs_ensemble *ensemble) {
+    return series_among(ensemble->mass_count);
+}
+
 static int mass_of_series(const qs_ensemble *ensemble, int series) {
-    const int last = ensemble->mass_count - 1;
-    return ensemble->order[series ? series * last / (series_count(ensemble) - 1) : 0];
+    return flavour_of_series(ensemble, false, series);
 }
 
 static int series_of_mass(const qs_ensemble *ensemble, int mass) {
@@ -31,64 +43,158 @@ static const char *spacing_of(const qs_ensemble *ensemble) {
     return ensemble->catalogue.xi0 != 1 ? "aₜ" : "a";
 }
 
-void qs_figure_legend(FILE *out, const qs_ensemble *ensemble) {
-    fputs("<p class=\"legend\">", out);
-    for (int series = 0; series < series_count(ensemble); series++) {
-        fputs("<span>", out);
-        qs_plot_key(out, series);
-        fprintf(out, "%s</span> ",
-                qs_ensemble_quark(ensemble, mass_of_series(ensemble, series), true).text);
+static void write_key(FILE *out, int series, const qs_ensemble *ensemble, int mass,
+                      const char *more) {
+    fputs(series ? "<span>" : "<p class=\"legend\"><span>", out);
+    qs_plot_key(out, series);
+    fprintf(out, "%s%s</span> ", qs_ensemble_quark(ensemble, mass, true).text, more);
+}
+
+static void end_legend(FILE *out, int count, const char *items) {
+    if (series_among(count) < count)
+        fprintf(out, "<span>(%d of %d %s)</span>", series_among(count), count, items);
+    fputs(count ? "</p>\n" : "", out);
+}
+
+void qs_figure_legend(FILE *out, const qs_ensemble *ensemble, bool pairs) {
+    const int count = qs_ensemble_range_size(ensemble, pairs);
+    for (int series = 0; series < series_among(count); series++) {
+        const qs_flavour pair =
+            qs_ensemble_flavour(ensemble, flavour_of_series(ensemble, pairs, series));
+        char partner[sizeof(qs_quark_label) + 8];
+        snprintf(partner, sizeof partner, " with %s",
+                 qs_ensemble_quark(ensemble, pair.partner, true).text);
+        write_key(out, series, ensemble, pair.quark, pairs ? partner : "");
     }
-    if (series_count(ensemble) < ensemble->mass_count)
-        fprintf(out, "<span>(%d of %d masses)</span>", series_count(ensemble),
-                ensemble->mass_count);
-    fputs("</p>\n", out);
+    end_legend(out, count, pairs ? "pairs" : "masses");
 }
 
-static void include_estimate(qs_axis *axis, qs_estimate y) {
-    qs_axis_include(axis, y.value);
-    qs_axis_include(axis, y.value - y.error);
-    qs_axis_include(axis, y.value + y.error);
+static const char *title_of(bool pairs, qs_channel channel) {
+    if (!pairs)
+        return qs_channels[channel].title;
+    return channel == QS_PION ? "Pseudoscalars of unequal masses" : "Vectors of unequal masses";
 }
 
-/* The scale is set by the plateau and the approach to it, not by the first slices or the noise.
- * A PCAC mass may be zero within its errors. */
-static void include_plateau(qs_plot *plot, const qs_plateau *fit) {
-    const bool fitted = !isnan(fit->mass.estimate.value);
-    const int first = fitted ? (fit->window.first + 1) / 2 : 0;
-    for (int t = first; t < fit->length && t < fit->resolved && (!fitted || t < fit->window.last);
-         t++) {
-        const qs_estimate y = fit->effective[t];
-        if (!(y.error > fmax(fabs(y.value) / 5, 3 * fit->mass.estimate.error)))
-            include_estimate(&plot->y, y);
-    }
-    include_estimate(&plot->y, fit->mass.estimate);
-    qs_axis_include(&plot->x, 0);
-    qs_axis_include(&plot->x, fit->length - 0.5);
+static void draw_plateaus(FILE *out, const qs_ensemble *ensemble, const char *title, const char *y,
+                          int count, const qs_plateau *const *fits, double offset) {
+    char x[16];
+    snprintf(x, sizeof x, "t / %s", spacing_of(ensemble));
+    qs_plateau_figure(&(qs_plot){out, title, {.label = x, .whole = true}, {.label = y}}, count,
+                      fits, offset);
 }
 
-void qs_figure_effective_mass(FILE *out, const qs_spectrum *spectrum, qs_channel channel) {
+void qs_figure_effective_mass(FILE *out, const qs_spectrum *spectrum, bool pairs,
+                              qs_channel channel) {
     const qs_ensemble *ensemble = spectrum->ensemble;
     const bool moves = qs_channel_moves(&ensemble->catalogue, channel);
-    char title[80];
-    snprintf(title, sizeof title, "%s%s", qs_channels[channel].title, moves ? " energy" : "");
-    char x[16], y[16];
-    snprintf(x, sizeof x, "t / %s", spacing_of(ensemble));
+    char title[80], y[16];
+    snprintf(title, sizeof title, "%s%s", title_of(pairs, channel), moves ? " energy" : "");
     snprintf(y, sizeof y, "%s %s(t)", spacing_of(ensemble), moves ? "E" : "m");
-    qs_plot plot = {out, title, {.label = x, .whole = true}, {.label = y}};
-    const int count = series_count(ensemble);
+    const int count = series_among(qs_ensemble_range_size(ensemble, pairs));
+    const qs_plateau *fits[QS_PLOT_SERIES];
     for (int series = 0; series < count; series++)
-        include_plateau(&plot, &spectrum->fits[mass_of_series(ensemble, series)][channel]);
-    qs_plot_begin(&plot);
-    for (int series = 0; series < count; series++) {
-        const qs_plateau *fit = &spectrum->fits[mass_of_series(ensemble, series)][channel];
-        /* Series stand a little apart, so that their error bars do not hide each other. */
-        const double shift = (channel == QS_PCAC ? 0 : 0.5) +
-                             (series - (count - 1) / 2.0) * fmin(fit->length / 200.0, 0.4 / count);
-        qs_plot_band(&plot, series, fit->window.first, fit->window.last, fit->mass.estimate);
-        for (int t = 0; t < fit->length && t < fit->resolved; t++)
-            qs_plot_point(&plot, series, t + shift, fit->effective[t]);
+        fits[series] = &spectrum->fits[flavour_of_series(ensemble, pairs, series)][channel];
+    draw_plateaus(out, ensemble, title, y, count, fits, channel == QS_PCAC ? 0 : 0.5);
+}
+
+void qs_figures_current(FILE *out, const qs_current *current) {
+    const qs_ensemble *ensemble = current->ensemble;
+    const qs_plateau *fits[QS_PLOT_SERIES];
+    for (int series = 0; series < series_among(current->count); series++) {
+        const qs_current_ratio *ratio = &current->ratios[item_of_series(current->count, series)];
+        const int *q = ensemble->transitions[current->transition].transfers[ratio->transfer].q;
+        char momentum[64];
+        snprintf(momentum, sizeof momentum, ", q = (%d, %d, %d)", q[0], q[1], q[2]);
+        write_key(out, series, ensemble, ratio->mass, momentum);
+        fits[series] = &ratio->fit;
     }
+    end_legend(out, current->count, "ratios");
+    fputs("<div class=\"figures\">\n", out);
+    if (current->count)
+        draw_plateaus(out, ensemble, "Bare ratios", "R(t)", series_among(current->count), fits, 0);
+    fits[0] = &current->z_v;
+    draw_plateaus(out, ensemble, "Z<sub>V</sub>", "conserved / local", 1, fits, 0);
+    fputs("</div>\n", out);
+}
+
+/* Fits the axes to one flavour's E^2 - m^2 or, with `draw`, draws it. */
+static void trace_dispersion(qs_plot *plot, const qs_part *part, int flavour, qs_channel channel,
+                             int series, bool draw) {
+    const qs_ensemble *ensemble = part->spectrum.ensemble;
+    const qs_dispersion *line = &part->dispersions[flavour][channel == QS_NUCLEON];
+    const double mass = line->rest_mass.estimate.value;
+    for (int shell = 0; shell < ensemble->shell_count; shell++) {
+        const qs_estimate e =
+            qs_spectrum_at(&part->spectrum, flavour, channel, shell)->mass.estimate;
+        const qs_estimate y = {e.value * e.value - mass * mass, 2 * e.value * e.error};
+        const double x = qs_ensemble_shell(ensemble, channel, shell)->squared;
+        if (draw)
+            qs_plot_point(plot, series, x + series * (plot->x.high - plot->x.low) / 250, y);
+        else if (isfinite(y.value)) {
+            qs_axis_include(&plot->x, x);
+            qs_axis_include_estimate(&plot->y, y);
+        }
+    }
+    if (draw)
+        qs_plot_segment(plot, series, (double[]){0, 0},
+                        (double[]){line->highest, line->slope.estimate.value * line->highest},
+                        false);
+}
+
+void qs_figure_dispersion(FILE *out, const qs_part *part, bool pairs, qs_channel channel) {
+    const qs_ensemble *ensemble = part->spectrum.ensemble;
+    const double xi = ensemble->catalogue.xi0;
+    qs_plot plot = {out,
+                    title_of(pairs, channel),
+                    {.label = xi != 1 ? "(aₛ p)²" : "(a p)²"},
+                    {.label = xi != 1 ? "aₜ² (E² − m²)" : "a² (E² − m²)"}};
+    const int count = series_among(qs_ensemble_range_size(ensemble, pairs));
+    qs_axis_include(&plot.x, 0);
+    for (int series = 0; series < count; series++)
+        trace_dispersion(&plot, part, flavour_of_series(ensemble, pairs, series), channel, series,
+                         false);
+    qs_plot_begin(&plot);
+    if (plot.y.spans)
+        qs_plot_segment(&plot, QS_PLOT_NEUTRAL, (double[]){0, 0},
+                        (double[]){plot.x.high, plot.x.high / (xi * xi)}, true);
+    for (int series = 0; series < count; series++)
+        trace_dispersion(&plot, part, flavour_of_series(ensemble, pairs, series), channel, series,
+                         true);
+    qs_plot_end(&plot);
+}
+
+/* A number with its error, on the horizontal axis. */
+static void draw_root(const qs_plot *plot, qs_estimate x, double y) {
+    qs_plot_segment(plot, QS_PLOT_ALERT, (double[]){x.value - x.error, y},
+                    (double[]){x.value + x.error, y}, false);
+    qs_plot_point(plot, QS_PLOT_ALERT, x.value, (qs_estimate){y, NAN});
+}
+
+void qs_figure_tuning(FILE *out, const qs_spectrum *spectrum, const qs_tuning *tuning) {
+    const qs_ensemble *ensemble = spectrum->ensemble;
+    const qs_name title = qs_target_name(ensemble, tuning, true);
+    const double target = tuning->target.mass;
+    char y[16];
+    snprintf(y, sizeof y, "%s m", spacing_of(ensemble));
+    qs_plot plot = {
+        out, title.text, {.label = tuning->varies_mu ? "|μ|" : "bare mass"}, {.label = y}};
+    double x[QS_MAX_SHIFTS];
+    const qs_plateau *fits[QS_MAX_SHIFTS];
+    int count = 0;
+    for (int mass = 0; mass < ensemble->mass_count; mass++)
+        if ((fits[count] = qs_tuning_point(tuning, spectrum, mass, &x[count]))) {
+            qs_axis_include(&plot.x, x[count]);
+            qs_axis_include_estimate(&plot.y, fits[count++]->mass.estimate);
+        }
+    qs_axis_include_estimate(&plot.x, tuning->at.x.estimate);
+    qs_axis_include(&plot.y, target);
+    qs_plot_begin(&plot);
+    if (count)
+        qs_plot_segment(&plot, QS_PLOT_ALERT, (double[]){plot.x.low, target},
+                        (double[]){plot.x.high, target}, true);
+    for (int i = 0; i < count; i++)
+        qs_plot_point(&plot, 0, x[i], fits[i]->mass.estimate);
+    draw_root(&plot, tuning->at.x.estimate, target);
     qs_plot_end(&plot);
 }
 
@@ -116,19 +222,17 @@ void qs_figure_chiral(FILE *out, const qs_spectrum *spectrum, const qs_chiral_li
     for (int mass = 0; mass < ensemble->mass_count; mass++)
         if (spectrum->fits[mass][channel].fluctuation && is_in_view(line, ensemble->kappas[mass])) {
             qs_axis_include(&plot.x, 1 / ensemble->kappas[mass]);
-            include_estimate(&plot.y, qs_chiral_point(spectrum, mass, channel));
+            qs_axis_include_estimate(&plot.y, qs_chiral_point(spectrum, mass, channel));
         }
     const qs_estimate zero = {root, line->kappa.estimate.error * root * root};
-    include_estimate(&plot.x, zero);
+    qs_axis_include_estimate(&plot.x, zero);
     qs_axis_include(&plot.y, 0);
     qs_plot_begin(&plot);
     const double last[2] = {end, line->slope * (end - root)};
     qs_plot_segment(&plot, 0, (double[]){root, 0}, last, false);
     qs_plot_segment(&plot, 0, last, (double[]){plot.x.high, line->slope * (plot.x.high - root)},
                     true);
-    qs_plot_segment(&plot, QS_PLOT_ALERT, (double[]){root - zero.error, 0},
-                    (double[]){root + zero.error, 0}, false);
-    qs_plot_point(&plot, QS_PLOT_ALERT, root, (qs_estimate){0, NAN});
+    draw_root(&plot, zero, 0);
     for (int mass = 0; mass < ensemble->mass_count; mass++) {
         const bool taken = ensemble->kappas[mass] >= line->least_kappa &&
                            qs_chiral_shares_mu(line, ensemble, mass);
@@ -138,12 +242,12 @@ void qs_figure_chiral(FILE *out, const qs_spectrum *spectrum, const qs_chiral_li
     qs_plot_end(&plot);
 }
 
-static qs_estimate twisted_point(const qs_kind_analysis *part, int mass, bool decay_constant) {
+static qs_estimate twisted_point(const qs_part *part, int mass, bool decay_constant) {
     return decay_constant ? part->decay_constants[mass].estimate
                           : qs_chiral_point(&part->spectrum, mass, QS_PION);
 }
 
-void qs_figure_twisted(FILE *out, const qs_kind_analysis *part, bool decay_constant) {
+void qs_figure_twisted(FILE *out, const qs_part *part, bool decay_constant) {
     const qs_ensemble *ensemble = part->spectrum.ensemble;
     char x[16], y[16];
     snprintf(x, sizeof x, "%s |μ|", spacing_of(ensemble));
@@ -157,7 +261,7 @@ void qs_figure_twisted(FILE *out, const qs_kind_analysis *part, bool decay_const
         qs_axis_include(&plot.y, 0);
     for (int mass = 0; mass < ensemble->mass_count; mass++) {
         qs_axis_include(&plot.x, fabs(ensemble->twisted_masses[mass]));
-        include_estimate(&plot.y, twisted_point(part, mass, decay_constant));
+        qs_axis_include_estimate(&plot.y, twisted_point(part, mass, decay_constant));
     }
     qs_plot_begin(&plot);
     for (int mass = 0; mass < ensemble->mass_count; mass++)
@@ -166,11 +270,15 @@ void qs_figure_twisted(FILE *out, const qs_kind_analysis *part, bool decay_const
     qs_plot_end(&plot);
 }
 
+static const cJSON *record_of(const qs_ensemble *ensemble, int configuration, int mass) {
+    return qs_entry_find_mass(ensemble->configurations[configuration].entry, ensemble->masses[mass],
+                              ensemble->twisted_masses[mass]);
+}
+
 /* Fits the axes to the mass's first few histories or, with `draw`, draws them. */
 static void trace_histories(qs_plot *plot, const qs_ensemble *ensemble, int series, bool draw) {
     for (int i = 0, traced = 0; i < ensemble->count && traced < MAX_HISTORIES; i++) {
-        const cJSON *record =
-            qs_entry_mass(ensemble->configurations[i].entry, mass_of_series(ensemble, series));
+        const cJSON *record = record_of(ensemble, i, mass_of_series(ensemble, series));
         double x[MAX_HISTORY_POINTS], y[MAX_HISTORY_POINTS];
         int count = 0;
         for (const cJSON *pair = cJSON_GetArrayItem(qs_entry_list(record, "history"), 0);
@@ -203,7 +311,7 @@ void qs_figure_convergence(FILE *out, const qs_ensemble *ensemble) {
 qs_cost qs_cost_of(const qs_ensemble *ensemble, int mass) {
     qs_cost cost = {.residual = NAN};
     for (int i = 0; i < ensemble->count; i++) {
-        const cJSON *record = qs_entry_mass(ensemble->configurations[i].entry, mass);
+        const cJSON *record = record_of(ensemble, i, mass);
         const double iterations = qs_entry_number(record, "iterations");
         const double residual = qs_entry_number(record, "residual");
         if (isnan(iterations) || (iterations == 0 && isnan(residual)))

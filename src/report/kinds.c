@@ -5,97 +5,137 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
-#include "src/runfile/settings.h"
+
+static void append(qs_name *name, const char *key, cJSON *item) {
+    char value[sizeof name->text];
+    const bool printed = cJSON_PrintPreallocated(item, value, sizeof value, false);
+    const char *shown = cJSON_IsString(item) ? item->valuestring : printed ? value : "...";
+    const size_t used = strlen(name->text), room = sizeof name->text - used;
+    if (snprintf(name->text + used, room, " %s=%s", key, shown) >= (int)room)
+        memcpy(name->text + sizeof name->text - 4, "...", 4);
+}
+
+static bool are_plain(const cJSON *links) {
+    return !links || !strcmp(qs_entry_text(links, "type"), "plain");
+}
+
+static qs_name name_smearing(double steps, double alpha, cJSON *links) {
+    qs_name name = {"point"};
+    if (!(steps > 0) || alpha == 0)
+        return name;
+    snprintf(name.text, sizeof name.text, "smeared steps=%g alpha=%.15g", steps, alpha);
+    if (!are_plain(links))
+        append(&name, "links", links);
+    return name;
+}
+
+qs_name qs_smearing_name(const cJSON *smearing) {
+    return name_smearing(qs_entry_number(smearing, "steps"), qs_entry_number(smearing, "alpha"),
+                         cJSON_GetObjectItem(smearing, "links"));
+}
+
+qs_name qs_main_sink_name(const cJSON *measure) {
+    return name_smearing(qs_entry_number(measure, "sink_steps"),
+                         qs_entry_number(measure, "sink_alpha"),
+                         cJSON_GetObjectItem(cJSON_GetObjectItem(measure, "sink"), "links"));
+}
+
+bool qs_is_point(const qs_name *smearing) {
+    return !strcmp(smearing->text, "point");
+}
 
 /* Every other key tells kinds apart, whether the report knows it or not. A file's field does not
- * move with its position, which only says where time is counted from. */
+ * move with its position, which only says where time is counted from. A file is known by its
+ * pattern or its checksum, wherever it lies. */
 static void drop_incidental_keys(cJSON *source) {
-    cJSON_DeleteItemFromObject(source, "seed");
-    if (strcmp(qs_entry_text(cJSON_GetObjectItem(source, "links"), "type"), "plain") == 0)
+    static const char *const keys[] = {"seed", "draw", "count", "ignore_mismatch"};
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
+        cJSON_DeleteItemFromObject(source, keys[i]);
+    if (are_plain(cJSON_GetObjectItem(source, "links")))
         cJSON_DeleteItemFromObject(source, "links");
     if (strcmp(qs_entry_text(source, "type"), "file") != 0)
         cJSON_DeleteItemFromObject(source, "position");
+    if (cJSON_HasObjectItem(source, "file_pattern"))
+        cJSON_DeleteItemFromObject(source, "file");
 }
 
-static void name_kind(const cJSON *source, qs_source_kind *kind) {
-    snprintf(kind->name, sizeof kind->name, "%s", qs_entry_text(source, "type"));
+static qs_source_kind kind_of(cJSON *source, bool described) {
+    qs_source_kind kind = {.description = source};
+    const char *type = qs_entry_text(source, "type");
+    while (described && kind.type < QS_SOURCE_TYPE_COUNT &&
+           strcmp(qs_source_type_name(kind.type), type) != 0)
+        kind.type++;
+    if (kind.type == QS_SOURCE_POINT || kind.type == QS_SOURCE_SMEARED)
+        kind.smearing = qs_smearing_name(source);
+    snprintf(kind.name.text, sizeof kind.name.text, "%s", type);
     cJSON *item;
     cJSON_ArrayForEach(item, source) {
-        if (!item->string || !strcmp(item->string, "type") || !strcmp(item->string, "file_crc32"))
-            continue;
-        char value[sizeof kind->name];
-        const bool printed = cJSON_PrintPreallocated(item, value, sizeof value, false);
-        const size_t used = strlen(kind->name);
-        const char *shown = cJSON_IsString(item) ? item->valuestring : printed ? value : "...";
-        if (snprintf(kind->name + used, sizeof kind->name - used, " %s=%s", item->string, shown) >=
-            (int)(sizeof kind->name - used))
-            memcpy(kind->name + sizeof kind->name - 4, "...", 4);
+        if (item->string && strcmp(item->string, "type") != 0 &&
+            strcmp(item->string, "file_crc32") != 0)
+            append(&kind.name, item->string, item);
     }
+    for (int mu = 0; mu < 3; mu++) {
+        const cJSON *n = cJSON_GetArrayItem(qs_entry_list(source, "momentum"), mu);
+        kind.moving = kind.moving || (n && n->valueint);
+    }
+    return kind;
 }
 
-/* Adds to each of `sources` its distance from the nearer wall, which then tells kinds apart. */
-static bool measure_walls(const qs_catalogue *catalogue, qs_walls walls, int extent, cJSON *sources,
-                          qs_source_kinds *kinds) {
-    const int last = extent - 1 - (walls == QS_OPEN_WALLS), slices = 2 * last - extent + 2;
-    cJSON *source = sources ? sources->child : NULL;
-    for (int i = 0; i < QS_MAX_SOURCES; i++, source = source ? source->next : NULL) {
-        const int time = qs_catalogue_source(catalogue, i).position[3];
-        const int ahead = kinds->ahead[i] = time < 0 || time > last ? 0 : last - time;
-        const int behind = slices - 1 - ahead, distance = 1 + (ahead < behind ? ahead : behind);
-        if (cJSON_IsObject(source) && !qs_entry_set_number(source, "wall_distance", distance))
-            return false;
-    }
-    return true;
+static void forget_path(cJSON *source) {
+    if (cJSON_HasObjectItem(source, "file_crc32"))
+        cJSON_DeleteItemFromObject(source, "file");
 }
 
-static void find_rooms(int count, qs_walls walls, int extent, qs_source_kinds *kinds) {
-    const int others = extent - 1 - 2 * (walls == QS_OPEN_WALLS);
-    for (int i = 0; i < count; i++) {
-        qs_source_kind *kind = &kinds->list[kinds->kind_of[i]];
-        const int ahead = kinds->ahead[i];
-        kind->room = ahead > others - ahead ? ahead : others - ahead;
+/* Takes over `source`. Returns -1 if memory is short. */
+static int find_or_add(qs_source_kinds *kinds, cJSON *source, bool described) {
+    const qs_source_kind kind = kind_of(source, described);
+    forget_path(source);
+    int index = 0;
+    while (index < kinds->count && !cJSON_Compare(kinds->list[index].description, source, true))
+        index++;
+    qs_source_kind *list =
+        index < kinds->count ? NULL : realloc(kinds->list, ((size_t)index + 1) * sizeof kind);
+    if (!list) {
+        cJSON_Delete(source);
+        return index < kinds->count ? index : -1;
+    }
+    kinds->list = list;
+    list[kinds->count++] = kind;
+    return index;
+}
+
+qs_status qs_source_kinds_place(qs_source_kinds *kinds, const cJSON *source, int time,
+                                qs_walls walls, int extent, qs_placed_source *placed,
+                                qs_error *error) {
+    const int first = walls == QS_OPEN_WALLS, last = extent - 1 - first;
+    const int ahead = time < first || time > last ? 0 : last - time, behind = last - first - ahead;
+    const bool described = cJSON_IsObject(source);
+    cJSON *copy = described ? cJSON_Duplicate(source, true) : cJSON_CreateObject();
+    drop_incidental_keys(copy);
+    *placed = (qs_placed_source){-1, walls && ahead < behind};
+    if (copy &&
+        (!walls || qs_entry_set_number(copy, "wall_distance", 1 + (placed->near ? ahead : behind))))
+        placed->kind = find_or_add(kinds, copy, described);
+    else
+        cJSON_Delete(copy);
+    if (placed->kind < 0)
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the sources");
+    qs_source_kind *kind = &kinds->list[placed->kind];
+    if (walls) {
+        kind->room = placed->near ? behind : ahead;
         kind->ahead = ahead > kind->ahead ? ahead : kind->ahead;
     }
-}
-
-static void sort_sources(cJSON *sources, qs_source_kinds *kinds) {
-    int index = 0;
-    for (cJSON *source = sources->child; source; source = source->next, index++) {
-        drop_incidental_keys(source);
-        int first = 0;
-        for (const cJSON *other = sources->child;
-             other != source && !cJSON_Compare(other, source, true); other = other->next)
-            first++;
-        const int kind = kinds->kind_of[index] =
-            first < index ? kinds->kind_of[first] : kinds->count++;
-        if (!kinds->list[kind].count++) {
-            kinds->list[kind].first = index;
-            name_kind(source, &kinds->list[kind]);
-        }
-    }
-}
-
-qs_status qs_source_kinds_find(const qs_catalogue *catalogue, qs_walls walls, int extent,
-                               qs_source_kinds *kinds, qs_error *error) {
-    const int described = catalogue->source_count;
-    *kinds = (qs_source_kinds){.count = !described,
-                               .list = calloc((size_t)described + 1, sizeof(qs_source_kind)),
-                               .kind_of = calloc(QS_MAX_SOURCES, sizeof(int)),
-                               .ahead = calloc(QS_MAX_SOURCES, sizeof(int))};
-    cJSON *sources = cJSON_Duplicate(qs_catalogue_setting(catalogue, "source", NULL), true);
-    const bool ready = kinds->list && kinds->kind_of && kinds->ahead && (sources || !described) &&
-                       (!walls || measure_walls(catalogue, walls, extent, sources, kinds));
-    if (ready && described)
-        sort_sources(sources, kinds);
-    if (ready && walls)
-        find_rooms(described ? described : 1, walls, extent, kinds);
-    cJSON_Delete(sources);
-    return ready ? QS_OK : QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the sources");
+    return QS_OK;
 }
 
 void qs_source_kinds_free(qs_source_kinds *kinds) {
+    for (int i = 0; i < kinds->count; i++)
+        cJSON_Delete(kinds->list[i].description);
     free(kinds->list);
-    free(kinds->kind_of);
-    free(kinds->ahead);
     *kinds = (qs_source_kinds){0};
+}
+
+bool qs_source_kind_is_local(const qs_source_kind *kind) {
+    return kind->type == QS_SOURCE_POINT || kind->type == QS_SOURCE_SMEARED ||
+           kind->type == QS_SOURCE_GAUSSIAN;
 }

@@ -34,6 +34,12 @@ void qs_axis_include(qs_axis *axis, double value) {
     axis->spans = true;
 }
 
+void qs_axis_include_estimate(qs_axis *axis, qs_estimate y) {
+    qs_axis_include(axis, y.value);
+    qs_axis_include(axis, y.value - y.error);
+    qs_axis_include(axis, y.value + y.error);
+}
+
 static void pad(qs_axis *axis) {
     const double span = axis->high - axis->low, size = fmax(fabs(axis->high), 1e-3);
     double margin = span > 1e-6 * size ? span / 20 : size / 20;

@@ -30,6 +30,7 @@ void qs_plot_key(FILE *out, int series);
 
 /* Widens the axis to hold a value. */
 void qs_axis_include(qs_axis *axis, double value);
+void qs_axis_include_estimate(qs_axis *axis, qs_estimate y);
 
 /* Draw between these two. Without any included value, the figure says that it has no data. */
 void qs_plot_begin(qs_plot *plot);

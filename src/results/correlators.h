@@ -1,30 +1,24 @@
-/* Reading one configuration's correlators at zero momentum from its HDF5 file. */
+/* Reading one configuration's correlators from its HDF5 file. The file describes itself: those of
+ * one folder may hold different masses, sources and sinks, and in any order. */
 #ifndef QS_RESULTS_CORRELATORS_H
 #define QS_RESULTS_CORRELATORS_H
 
 #include "src/results/catalogue.h"
-
-/* The correlator of QS_PCAC is the axial-pseudoscalar one. */
-typedef enum qs_channel { QS_PION, QS_RHO, QS_NUCLEON, QS_PCAC, QS_CHANNEL_COUNT } qs_channel;
+#include "src/results/correlator_file.h"
 
 typedef struct qs_correlators {
-    int lattice[4]; /* x, y and z are 0 if the file does not say */
-    int source_count, mass_count;
-    bool listed_times; /* the sources lie on the time slices that the summary gives */
-    double *values;    /* [source][mass][channel][t]: real parts; NaN where a dataset is absent */
+    qs_correlator_file file;
+    const cJSON *settings, *record; /* the file's own, else the summary's; either may be NULL */
+    cJSON *own_settings, *own_record;
 } qs_correlators;
 
-/* The HDF5 library can crash or loop on a damaged file, so a child process does the reading.
- * A message starts with the file's name. A failure leaves nothing to free. */
+/* A message starts with the file's name. A failure leaves nothing to free. */
 qs_status qs_correlators_read(const qs_catalogue *catalogue, int configuration,
                               qs_correlators *correlators, qs_error *error);
 void qs_correlators_free(qs_correlators *correlators);
 
-/* lattice[3] numbers; t counts from the source. */
-static inline double *qs_correlator(const qs_correlators *all, int source, int mass,
-                                    qs_channel channel) {
-    const int64_t line = ((int64_t)source * all->mass_count + mass) * QS_CHANNEL_COUNT + channel;
-    return all->values + line * all->lattice[3];
-}
+bool qs_is_same_mass(double a, double b);
+/* The item of an entry's masses[] that has these values, or NULL. */
+const cJSON *qs_entry_find_mass(const cJSON *entry, double mass, double twisted_mass);
 
 #endif

@@ -11,6 +11,8 @@
 #define QS_MASSES_DATASET "masses"
 #define QS_TWISTED_MASSES_DATASET "twisted_masses"
 #define QS_POSITIONS_DATASET "source_positions"
+#define QS_MOMENTA_DATASET "momenta"
+#define QS_PAIRS_DATASET "pairs"
 #define QS_SOURCES_GROUP "sources"
 #define QS_SINKS_GROUP "sinks"
 #define QS_THREE_POINT_GROUP "three_point"

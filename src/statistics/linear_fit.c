@@ -78,6 +78,14 @@ qs_spread qs_linear_fit_spread(qs_linear_fit *fit) {
     return qs_series_spread(fit->data, fit->fluctuation);
 }
 
+qs_status qs_linear_fit_keep_fluctuation(const qs_linear_fit *fit, double **kept, qs_error *error) {
+    const size_t bytes = (size_t)fit->data->chain->rows * sizeof(double);
+    if (!(*kept = malloc(bytes)))
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a fit");
+    memcpy(*kept, fit->fluctuation, bytes);
+    return QS_OK;
+}
+
 double qs_linear_fit_chi2(qs_linear_fit *fit) {
     for (int t = fit->window.first; t <= fit->window.last; t++)
         fit->residuals[t] = fit->data->values[t] / fit->data->sigma[t];

@@ -31,6 +31,8 @@ void qs_linear_fit_add_constant(qs_linear_fit *fit);
 double qs_linear_fit_solve(const qs_linear_fit *fit, const double *y);
 /* The last parameter's error. Its fluctuation stays in fit->fluctuation. */
 qs_spread qs_linear_fit_spread(qs_linear_fit *fit);
+/* A copy of that fluctuation, for the caller to free. */
+qs_status qs_linear_fit_keep_fluctuation(const qs_linear_fit *fit, double **kept, qs_error *error);
 /* The data's chi^2. (data - model) / sigma stays in fit->residuals. */
 double qs_linear_fit_chi2(qs_linear_fit *fit);
 /* Removes from weighted[t] the part that the model can describe. */

@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "lattice/core/status.h"
 #include "src/statistics/decay.h"
@@ -313,14 +312,6 @@ static qs_status choose_window(fitter *f, qs_plateau *plateau, qs_window *chosen
     return QS_OK;
 }
 
-static qs_status keep_fluctuation(const qs_linear_fit *fit, double **kept, qs_error *error) {
-    const size_t bytes = (size_t)fit->data->chain->rows * sizeof(double);
-    if (!(*kept = malloc(bytes)))
-        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a fit");
-    memcpy(*kept, fit->fluctuation, bytes);
-    return QS_OK;
-}
-
 /* The same fit with its parameters in the other order, so that ln A is the one measured. */
 static qs_status find_amplitude(fitter *f, qs_plateau *plateau, qs_error *error) {
     const qs_window window = plateau->window;
@@ -344,7 +335,7 @@ static qs_status find_amplitude(fitter *f, qs_plateau *plateau, qs_error *error)
             fit->gradient[t] * y[t] * f->excited.amplitude * qs_excited_size(&f->excited, t);
     }
     qs_linear_fit_spread(fit);
-    return keep_fluctuation(fit, &amplitude->fluctuation, error);
+    return qs_linear_fit_keep_fluctuation(fit, &amplitude->fluctuation, error);
 }
 
 static qs_status settle(fitter *f, qs_window window, qs_plateau *plateau, qs_error *error) {
@@ -361,7 +352,7 @@ static qs_status settle(fitter *f, qs_window window, qs_plateau *plateau, qs_err
             qs_verdict_of_chain(&f->effective, effective_range(f, related), mass->tau));
     if (window.last >= f->task->unresolved_from)
         mass->verdict = QS_VERDICT_UNRESOLVED;
-    QS_TRY(keep_fluctuation(&f->fit, &plateau->fluctuation, error));
+    QS_TRY(qs_linear_fit_keep_fluctuation(&f->fit, &plateau->fluctuation, error));
     return f->span ? find_amplitude(f, plateau, error) : QS_OK;
 }
 

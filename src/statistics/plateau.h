@@ -33,6 +33,7 @@ typedef struct qs_plateau {
     qs_window window;    /* all zero if there was none to try */
     double excited;      /* how far excited states are thought to move the mass, or NaN */
     qs_amplitude amplitude;
+    int joined; /* of a joint fit: the correlators in it */
     int length;
     int resolved;           /* effective values from here on need an unresolved slice */
     qs_estimate *effective; /* [t < length] */

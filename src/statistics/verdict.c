@@ -14,9 +14,14 @@ static const struct {
     const char *name, *meaning;
 } verdicts[] = {
     [QS_VERDICT_NO_DATA] = {"no_data", "there is nothing to fit"},
-    [QS_VERDICT_AT_WALL] = {"at_wall", "the given window reaches a wall in time"},
+    [QS_VERDICT_AT_WALL] =
+        {"at_wall",
+         "the given window reaches a wall in time, or the sink of a three-point function"},
     [QS_VERDICT_NO_SIGNAL] = {"no_signal", "fewer than two time slices stand out from the noise"},
     [QS_VERDICT_FIT_FAILED] = {"fit_failed", "the model has no fit, or noise drowns it"},
+    [QS_VERDICT_EXTRAPOLATED] = {"extrapolated",
+                                 "the target lies outside the measured masses, and the error does "
+                                 "not cover the bending of the straight line that leads there"},
     [QS_VERDICT_BIASED_SOURCE] = {"biased_source",
                                   "the source's noise does not average out over the ensemble"},
     [QS_VERDICT_UNRESOLVED] = {"unresolved", "it needs time slices that the solver's tolerance "
@@ -27,8 +32,11 @@ static const struct {
     [QS_VERDICT_PARTIAL_TWIST] = {"partial_twist",
                                   "the PCAC mass does not show the twist to be maximal, so the "
                                   "decay constant may be too small"},
+    [QS_VERDICT_INCONSISTENT] = {"inconsistent", "the sources or sinks disagree on the mass"},
     [QS_VERDICT_NO_PLATEAU] = {"no_plateau", "excited states may remain in the window"},
     [QS_VERDICT_POOR_FIT] = {"poor_fit", "the model does not describe the data (p is under 0.01)"},
+    [QS_VERDICT_COARSE_SCAN] =
+        {"coarse_scan", "the quark masses lie too far apart to interpolate within the error"},
     [QS_VERDICT_UNTESTED] = {"untested", "there are too few points to test the fit"},
     [QS_VERDICT_SHORT_CHAIN] = {"short_chain",
                                 "too few independent configurations to trust the error"},
@@ -44,6 +52,21 @@ const char *qs_verdict_meaning(qs_verdict verdict) {
 
 qs_finding qs_finding_none(void) {
     return (qs_finding){QS_VERDICT_NO_DATA, 0, {NAN, NAN}, {NAN, NAN}, qs_goodness_none()};
+}
+
+void qs_finding_fail(qs_finding *finding) {
+    const qs_finding old = *finding;
+    *finding = qs_finding_none();
+    finding->configurations = old.configurations;
+    finding->verdict = qs_verdict_worse(old.verdict, QS_VERDICT_FIT_FAILED);
+}
+
+void qs_finding_set_spread(qs_finding *finding, const qs_chain *chain, qs_spread spread) {
+    const qs_series unrelated = {.chain = chain, .configurations = finding->configurations};
+    finding->estimate.error = spread.error;
+    finding->tau = spread.tau;
+    finding->verdict = qs_verdict_worse(
+        finding->verdict, qs_verdict_of_chain(&unrelated, (qs_window){0, -1}, spread.tau));
 }
 
 qs_verdict qs_verdict_of_goodness(qs_goodness goodness) {

@@ -13,12 +13,15 @@ typedef enum qs_verdict {
     QS_VERDICT_NO_SIGNAL,
     QS_VERDICT_FIT_FAILED,
     /* These have a number. */
+    QS_VERDICT_EXTRAPOLATED,
     QS_VERDICT_BIASED_SOURCE,
     QS_VERDICT_UNRESOLVED,
     QS_VERDICT_HEAVY_PIONS,
     QS_VERDICT_PARTIAL_TWIST,
+    QS_VERDICT_INCONSISTENT,
     QS_VERDICT_NO_PLATEAU,
     QS_VERDICT_POOR_FIT,
+    QS_VERDICT_COARSE_SCAN,
     QS_VERDICT_UNTESTED,
     QS_VERDICT_SHORT_CHAIN,
     QS_VERDICT_OK
@@ -32,6 +35,11 @@ static inline qs_verdict qs_verdict_worse(qs_verdict a, qs_verdict b) {
     return a < b ? a : b;
 }
 
+/* What a fit's verdict means for a number that rests on it. A poor fit would be read as its own. */
+static inline qs_verdict qs_verdict_inherited(qs_verdict verdict) {
+    return verdict == QS_VERDICT_POOR_FIT ? QS_VERDICT_NO_PLATEAU : verdict;
+}
+
 /* A number from an ensemble, with all that tells how far to trust it. */
 typedef struct qs_finding {
     qs_verdict verdict;
@@ -41,6 +49,10 @@ typedef struct qs_finding {
 } qs_finding;
 
 qs_finding qs_finding_none(void);
+/* Takes its number away. The verdict is then QS_VERDICT_FIT_FAILED at best. */
+void qs_finding_fail(qs_finding *finding);
+/* Sets the error and tau_int of a derived number, and tests the chain's length against that. */
+void qs_finding_set_spread(qs_finding *finding, const qs_chain *chain, qs_spread spread);
 
 /* QS_VERDICT_OK or else QS_VERDICT_POOR_FIT. */
 qs_verdict qs_verdict_of_goodness(qs_goodness goodness);

@@ -74,7 +74,7 @@ START_TEST(the_decay_constant_needs_maximal_twist) {
 END_TEST
 
 START_TEST(the_decay_constant_needs_a_known_normalisation) {
-    static const char *const settings[] = {"{\"source\":[{\"type\":\"smeared\"}]}",
+    static const char *const settings[] = {"{\"source\":[{\"type\":\"smeared\",\"steps\":2}]}",
                                            "{\"measure\":{\"sink_steps\":2}}",
                                            "{\"action\":{\"boundary\":[1,1,1,0]}}"};
     const char *folder =

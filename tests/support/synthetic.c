@@ -169,6 +169,9 @@ static const char *write_configuration(const char *folder, const synthetic_run *
                                            : "");
     }
     write_array(file, "masses", H5T_NATIVE_DOUBLE, 1, (hsize_t[]){SYNTHETIC_MASSES}, masses);
+    const double mu = run->twisted_mass;
+    write_array(file, "twisted_masses", H5T_NATIVE_DOUBLE, 1, (hsize_t[]){SYNTHETIC_MASSES},
+                (double[]){mu, mu, mu});
     for (int i = 0; i < (run->sources == 2 ? 8 : 4); i++)
         write_channel(file, run, number, i / 4, i % 4);
     ck_assert_int_ge(H5Fclose(file), 0);
