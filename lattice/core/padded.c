@@ -4,20 +4,34 @@
 
 #include "lattice/core/memory.h"
 
-qs_status qs_padded_init(qs_padded *padded, const qs_geometry *geometry, size_t site_bytes,
-                         qs_error *error) {
-    *padded = (qs_padded){.geometry = geometry, .site_bytes = site_bytes};
+static qs_padded shape_of(const qs_geometry *geometry, size_t site_bytes) {
+    qs_padded padded = {.geometry = geometry, .site_bytes = site_bytes};
     for (int mu = 0; mu < 4; mu++) {
-        padded->rim[mu] = geometry->grid[mu] > 1;
-        padded->extents[mu] = geometry->local[mu] + 2 * padded->rim[mu];
+        padded.rim[mu] = geometry->grid[mu] > 1;
+        padded.extents[mu] = geometry->local[mu] + 2 * padded.rim[mu];
     }
+    return padded;
+}
+
+static int64_t largest_face(const qs_padded *padded) {
     const int64_t volume = qs_box_volume(padded->extents);
     int64_t face = 0;
     for (int mu = 0; mu < 4; mu++)
         if (padded->rim[mu] && volume / padded->extents[mu] > face)
             face = volume / padded->extents[mu];
-    padded->data = qs_allocate(volume, site_bytes);
-    padded->faces = qs_allocate(2 * face, site_bytes);
+    return face;
+}
+
+int64_t qs_padded_bytes(const qs_geometry *geometry, size_t site_bytes) {
+    const qs_padded shape = shape_of(geometry, site_bytes);
+    return (qs_box_volume(shape.extents) + 2 * largest_face(&shape)) * (int64_t)site_bytes;
+}
+
+qs_status qs_padded_init(qs_padded *padded, const qs_geometry *geometry, size_t site_bytes,
+                         qs_error *error) {
+    *padded = shape_of(geometry, site_bytes);
+    padded->data = qs_allocate(qs_box_volume(padded->extents), site_bytes);
+    padded->faces = qs_allocate(2 * largest_face(padded), site_bytes);
     const qs_status status = qs_comm_allocated(geometry->comm, padded->data && padded->faces,
                                                "a field with its halo", error);
     if (status != QS_OK)

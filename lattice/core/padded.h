@@ -13,6 +13,8 @@ typedef struct qs_padded {
     char *faces; /* one face to send and one to receive */
 } qs_padded;
 
+int64_t qs_padded_bytes(const qs_geometry *geometry, size_t site_bytes);
+
 /* Collective. The data start as zero. */
 qs_status qs_padded_init(qs_padded *padded, const qs_geometry *geometry, size_t site_bytes,
                          qs_error *error);

@@ -74,6 +74,13 @@ static void print_outline(FILE *stream, const qs_settings *settings, const qs_su
     fprintf(stream, "sweep:   %d configuration%s of %dx%dx%dx%d, %d mass%s, %d source%s\n", files,
             plural(files, "s"), global[0], global[1], global[2], global[3], masses,
             plural(masses, "es"), settings->source_count, plural(settings->source_count, "s"));
+    const int sinks = 1 + settings->measure.sink_count,
+              functions = settings->measure.three_point_count;
+    if (sinks > 1 || functions > 0)
+        fprintf(stream,
+                "measure: %d sink%s and %d three-point function%s, from %d solve%s a source\n",
+                sinks, plural(sinks, "s"), functions, plural(functions, "s"),
+                qs_solves_per_source(settings), plural(qs_solves_per_source(settings), "s"));
     fprintf(stream, "ranks:   %d group%s on a grid of %dx%dx%dx%d, %d thread%s a rank\n", groups,
             plural(groups, "s"), grid[0], grid[1], grid[2], grid[3], threads, plural(threads, "s"));
     const bool chosen = settings->solver.method == QS_METHOD_AUTO ||

@@ -7,7 +7,7 @@
 #include "src/measure/projection.h"
 #include "src/measure/propagator_batch.h"
 
-enum { GAMMA_T = 8, GAMMA_5 = 15, CONTRACTED = QS_MESON_AXIAL_PION + 1 };
+enum { CONTRACTED = QS_MESON_AXIAL_PION + 1 };
 
 typedef struct channel_weights {
     int sink_flip, source_flip; /* k_A and k_B */
@@ -29,7 +29,7 @@ static qs_gamma adjoint(const qs_gamma *g) {
 }
 
 static channel_weights weigh(int channel) {
-    const qs_gamma g5 = qs_gamma_product(GAMMA_5), gt = qs_gamma_product(GAMMA_T);
+    const qs_gamma g5 = qs_gamma_product(QS_GAMMA_5), gt = qs_gamma_product(QS_GAMMA_T);
     const qs_gamma gt_g5 = qs_gamma_mul(&gt, &g5);
     const bool axial = channel == QS_MESON_AXIAL_PION;
     const qs_gamma source = axial ? g5 : qs_gamma_product(channel), sink = axial ? gt_g5 : source;

@@ -6,6 +6,7 @@
 
 #include "src/measure/contractions.h"
 #include "src/results/names.h"
+#include "src/runfile/settings.h"
 
 #define QS_LATTICE_ATTRIBUTE "lattice"
 #define QS_MASSES_DATASET "masses"
@@ -22,9 +23,6 @@
 #define QS_CONSERVED_DATASET "conserved"            /* [mass, 4, momentum, t] */
 #define QS_TWO_POINT_DATASET "two_point"            /* [mass], with the spectator, at the sink */
 #define QS_SEQUENTIAL_RESIDUALS_DATASET "residuals" /* [mass], real */
-
-/* measure.sink; the further sinks count from 0. */
-enum { QS_MAIN_SINK = -1 };
 
 /* It follows the mesons' channels. */
 enum { QS_NUCLEON_DATASET = QS_MESON_COUNT };

@@ -30,36 +30,85 @@ static qs_status agree(const qs_writer *writer, bool written, qs_error *error) {
 
 /* An upper bound: the data, and room for HDF5's own tables, the settings and the record. */
 static int64_t file_bytes(const qs_writer *writer) {
-    enum { FILE_ROOM = 64 << 10, SOURCE_ROOM = 40 << 10, MASS_ROOM = 4 << 10 };
+    enum {
+        FILE_ROOM = 64 << 10,
+        SINK_ROOM = 40 << 10,
+        THREE_POINT_ROOM = 8 << 10,
+        MASS_ROOM = 4 << 10
+    };
     const qs_settings *settings = writer->output->settings;
     const int64_t masses = settings->quark_count, pairs = qs_pair_count(settings);
     const int64_t momenta = writer->momenta->count;
-    int64_t source = SOURCE_ROOM + (int64_t)sizeof(double complex) * momenta *
-                                       writer->geometry->global[3] *
-                                       (masses + (masses + pairs) * QS_MESON_COUNT);
+    const int64_t number = sizeof(double complex),
+                  correlator = number * momenta * writer->geometry->global[3];
+    const int64_t sink = SINK_ROOM + correlator * (masses + (masses + pairs) * QS_MESON_COUNT);
+    const int64_t three_point =
+        THREE_POINT_ROOM +
+        masses * (correlator * (QS_LOCAL_CURRENTS + QS_CONSERVED_CURRENTS) + 2 * number);
+    int64_t source = (1 + settings->measure.sink_count) * sink +
+                     settings->measure.three_point_count * three_point;
     if (has_propagators(settings))
         source += masses * qs_propagator_dataset_bytes(&writer->propagators);
     return FILE_ROOM + masses * MASS_ROOM + (int64_t)sizeof(int) * (2 * pairs + 3 * momenta) +
            settings->source_count * source;
 }
 
-static const char *channel_dataset(const qs_writer *writer, int source, bool unequal, int channel,
-                                   char name[QS_NAME_BYTES]) {
-    return qs_correlator_dataset(writer->output->settings->source_count, source, unequal, channel,
-                                 name);
+static const char *channel_dataset(const qs_writer *writer, int source, int sink, bool unequal,
+                                   int channel, char name[QS_NAME_BYTES]) {
+    return qs_sink_dataset(writer->output->settings->source_count, source, sink, unequal, channel,
+                           name);
 }
 
-static bool create_correlators(const qs_writer *writer, int source, bool unequal) {
+static bool create_correlators(const qs_writer *writer, int source, int sink, bool unequal) {
     const int rows =
         unequal ? qs_pair_count(writer->output->settings) : writer->output->settings->quark_count;
     const hsize_t shape[3] = {(hsize_t)rows, (hsize_t)writer->momenta->count,
                               (hsize_t)writer->geometry->global[3]};
     char name[QS_NAME_BYTES];
     for (int channel = 0; rows > 0 && channel < QS_MESON_COUNT + !unequal; channel++)
-        if (!qs_h5_dataset(writer->id, channel_dataset(writer, source, unequal, channel, name),
+        if (!qs_h5_dataset(writer->id,
+                           channel_dataset(writer, source, sink, unequal, channel, name),
                            writer->correlator_type, 3, shape, NULL))
             return false;
     return true;
+}
+
+/* A dataset of a three-point function, with the mass as its first axis. */
+typedef struct three_point_part {
+    char name[QS_NAME_BYTES];
+    hid_t type;
+    int rank;
+    hsize_t shape[4];
+} three_point_part;
+
+enum { LOCAL, CONSERVED, TWO_POINT, RESIDUALS, PARTS };
+
+static three_point_part part_of(const qs_writer *writer, int source, int three_point, int part) {
+    static const char *const leaves[PARTS] = {QS_LOCAL_DATASET, QS_CONSERVED_DATASET,
+                                              QS_TWO_POINT_DATASET,
+                                              QS_SEQUENTIAL_RESIDUALS_DATASET};
+    const qs_settings *settings = writer->output->settings;
+    three_point_part result = {
+        .type = part == RESIDUALS ? H5T_NATIVE_DOUBLE : writer->correlator_type,
+        .rank = part < TWO_POINT ? 4 : 1,
+        .shape = {(hsize_t)settings->quark_count,
+                  part == LOCAL ? QS_LOCAL_CURRENTS : QS_CONSERVED_CURRENTS,
+                  (hsize_t)writer->momenta->count, (hsize_t)writer->geometry->global[3]}};
+    qs_three_point_dataset(settings->source_count, source, three_point, leaves[part], result.name);
+    return result;
+}
+
+static bool create_measurements(const qs_writer *writer, int source) {
+    const qs_settings *settings = writer->output->settings;
+    bool created = true;
+    for (int sink = QS_MAIN_SINK; created && sink < settings->measure.sink_count; sink++)
+        created = create_correlators(writer, source, sink, false) &&
+                  create_correlators(writer, source, sink, true);
+    for (int i = 0; created && i < PARTS * settings->measure.three_point_count; i++) {
+        const three_point_part part = part_of(writer, source, i / PARTS, i % PARTS);
+        created = qs_h5_dataset(writer->id, part.name, part.type, part.rank, part.shape, NULL);
+    }
+    return created;
 }
 
 static bool create_propagator(const qs_writer *writer, int source) {
@@ -127,8 +176,7 @@ static bool write_head(qs_writer *writer) {
         qs_h5_dataset(id, "momenta", H5T_NATIVE_INT, 2, momenta, writer->momenta->n) &&
         write_pairs(writer);
     for (int source = 0; written && source < settings->source_count; source++)
-        written = create_correlators(writer, source, false) &&
-                  create_correlators(writer, source, true) &&
+        written = create_measurements(writer, source) &&
                   (!has_propagators(settings) || create_propagator(writer, source));
     return written;
 }
@@ -166,7 +214,7 @@ void qs_writer_close(qs_writer *writer) {
     *writer = (qs_writer){0};
 }
 
-static qs_status put_row(qs_writer *writer, int source, bool unequal, int row,
+static qs_status put_row(qs_writer *writer, int source, int sink, bool unequal, int row,
                          const double complex *correlators, qs_error *error) {
     const hsize_t start[3] = {(hsize_t)row, 0, 0};
     const hsize_t count[3] = {1, (hsize_t)writer->momenta->count,
@@ -175,23 +223,39 @@ static qs_status put_row(qs_writer *writer, int source, bool unequal, int row,
     char name[QS_NAME_BYTES];
     bool written = true;
     for (int channel = 0; written && channel < channels; channel++)
-        written =
-            qs_h5_write_block(writer->id, channel_dataset(writer, source, unequal, channel, name),
-                              writer->correlator_type, 3, start, count,
-                              correlators + (hsize_t)channel * count[1] * count[2]);
+        written = qs_h5_write_block(writer->id,
+                                    channel_dataset(writer, source, sink, unequal, channel, name),
+                                    writer->correlator_type, 3, start, count,
+                                    correlators + (hsize_t)channel * count[1] * count[2]);
     return agree(writer, written, error);
 }
 
-qs_status qs_writer_put_hadrons(qs_writer *writer, int source, int mass,
+qs_status qs_writer_put_hadrons(qs_writer *writer, int source, int sink, int mass,
                                 const double complex *correlators, qs_error *error) {
-    return put_row(writer, source, false, mass, correlators, error);
+    return put_row(writer, source, sink, false, mass, correlators, error);
 }
 
-qs_status qs_writer_put_pair(qs_writer *writer, int source, int first, int second,
+qs_status qs_writer_put_pair(qs_writer *writer, int source, int sink, int first, int second,
                              const double complex *correlators, qs_error *error) {
     const int masses = writer->output->settings->quark_count;
-    const int row = first * (2 * masses - first - 1) / 2 + second - first - 1;
-    return put_row(writer, source, true, row, correlators, error);
+    const int row = qs_pair_row(masses, first, second);
+    return put_row(writer, source, sink, true, row, correlators, error);
+}
+
+qs_status qs_writer_put_three_point(qs_writer *writer, int source, int three_point, int mass,
+                                    const qs_three_point_row *row, qs_error *error) {
+    const int64_t length = (int64_t)writer->momenta->count * writer->geometry->global[3];
+    const void *const data[PARTS] = {row->currents, row->currents + QS_LOCAL_CURRENTS * length,
+                                     &row->two_point, &row->residual};
+    const hsize_t start[4] = {(hsize_t)mass};
+    bool written = true;
+    for (int i = 0; holds_file(writer) && written && i < PARTS; i++) {
+        three_point_part part = part_of(writer, source, three_point, i);
+        part.shape[0] = 1;
+        written = qs_h5_write_block(writer->id, part.name, part.type, part.rank, start, part.shape,
+                                    data[i]);
+    }
+    return agree(writer, written, error);
 }
 
 qs_status qs_writer_put_propagator(qs_writer *writer, int source, int mass,

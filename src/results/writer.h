@@ -26,10 +26,20 @@ qs_status qs_writer_open(qs_writer *writer, const qs_output *output, qs_record *
 void qs_writer_close(qs_writer *writer);
 
 /* `correlators` is [channel][momentum][t], and the nucleon follows the mesons of equal masses. */
-qs_status qs_writer_put_hadrons(qs_writer *writer, int source, int mass,
+qs_status qs_writer_put_hadrons(qs_writer *writer, int source, int sink, int mass,
                                 const double complex *correlators, qs_error *error);
-qs_status qs_writer_put_pair(qs_writer *writer, int source, int first, int second,
+qs_status qs_writer_put_pair(qs_writer *writer, int source, int sink, int first, int second,
                              const double complex *correlators, qs_error *error);
+
+typedef struct qs_three_point_row {
+    const double complex *currents; /* [local, then conserved][momentum][t] */
+    double complex two_point;
+    double residual;
+} qs_three_point_row;
+
+qs_status qs_writer_put_three_point(qs_writer *writer, int source, int three_point, int mass,
+                                    const qs_three_point_row *row, qs_error *error);
+
 /* In the format that the settings ask for, if any. `columns` is NULL if the mass failed. */
 qs_status qs_writer_put_propagator(qs_writer *writer, int source, int mass,
                                    const qs_spinor *columns, double residual, qs_error *error);

@@ -76,10 +76,29 @@ static inline int qs_pair_row(int masses, int first, int second) {
     return first * (2 * masses - first - 1) / 2 + second - first - 1;
 }
 
+/* measure.sink; the further sinks count from 0. */
+enum { QS_MAIN_SINK = -1 };
+
+static inline const qs_smearing *qs_sink_at(const qs_settings *settings, int sink) {
+    return sink == QS_MAIN_SINK ? &settings->measure.sink : &settings->measure.sinks[sink];
+}
+
+/* The forward solve and the sequential ones. */
+static inline int qs_solves_per_source(const qs_settings *settings) {
+    return 1 + settings->measure.three_point_count;
+}
+
 static inline bool qs_has_twisted_quarks(const qs_settings *settings) {
     bool found = false;
     for (int i = 0; i < settings->quark_count; i++)
         found |= settings->quarks[i].twisted_mass != 0;
+    return found;
+}
+
+static inline bool qs_has_file_source(const qs_settings *settings) {
+    bool found = false;
+    for (int i = 0; i < settings->source_count; i++)
+        found |= settings->sources[i].type == QS_SOURCE_FILE;
     return found;
 }
 

@@ -49,6 +49,13 @@ static bool same_subject(subject a, subject b) {
     return a.fingerprint == b.fingerprint && qs_same_quark(a.quark, b.quark);
 }
 
+/* D(-mu) = g5 D(mu)^+ g5, and a set-up keeps chirality, so it serves both signs. */
+static bool same_set_up(subject a, subject b) {
+    a.quark.twisted_mass = fabs(a.quark.twisted_mass);
+    b.quark.twisted_mass = fabs(b.quark.twisted_mass);
+    return same_subject(a, b);
+}
+
 static subject subject_of(const qs_inner_solver *self, int mass) {
     return (subject){self->batch->dirac->fingerprint, self->batch->job.quarks[mass]};
 }
@@ -131,7 +138,7 @@ qs_status qs_inner_solver_rates(qs_inner_solver *self, qs_rates *rates, qs_error
     QS_TRY(need_smoother(self, error));
     const qs_phase phase = qs_timers_switch(self->host.timers, QS_PHASE_SETUP);
     for (int i = 1; i >= 0; i--) {
-        if (same_subject(wanted[i], self->rated[i]))
+        if (same_set_up(wanted[i], self->rated[i]))
             continue;
         load(self, wanted[i]);
         self->method.tuned = false;
@@ -208,7 +215,7 @@ static qs_status prepare(qs_inner_solver *self, int mass, qs_error *error) {
     method *m = &self->method;
     const subject lightest = subject_of(self, lightest_mass(self->batch));
     const subject wanted = subject_of(self, mass);
-    if (!same_subject(lightest, m->set_up_for))
+    if (!same_set_up(lightest, m->set_up_for))
         QS_TRY(set_up(self, lightest, error));
     if (m->tuned && same_subject(wanted, m->solved))
         return QS_OK;

@@ -4,7 +4,8 @@
 #include "lattice/core/status.h"
 #include "lattice/dirac/dirac.h"
 #include "src/krylov/blas.h"
-#include "src/measure/contractions.h"
+#include "src/measure/currents.h"
+#include "src/sweep/slots.h"
 #include "src/sweep/smeared_links.h"
 
 enum {
@@ -26,28 +27,6 @@ static int64_t larger(int64_t a, int64_t b) {
     return a > b ? a : b;
 }
 
-/* The links of the sink and of one source stay. Beside them, a link smearing or a quark smearing
- * is at work; the latter holds one time slice of links and of four columns, with their halos. */
-static int64_t smearing_bytes(const qs_settings *settings, const qs_geometry *geometry) {
-    const int64_t field = 4 * (int64_t)sizeof(qs_su3) * geometry->volume;
-    const int64_t slice = (int64_t)(3 * sizeof(qs_su3) + 4 * sizeof(qs_spinor)) *
-                          (geometry->local[0] + 2) * (geometry->local[1] + 2) *
-                          (geometry->local[2] + 2);
-    int64_t work = 0;
-    bool source_links = false;
-    for (int i = -1; i < settings->source_count; i++) {
-        const qs_smearing *smearing =
-            i < 0 ? &settings->measure.sink : &settings->sources[i].smearing;
-        if (smearing->steps > 0)
-            work = larger(work, slice);
-        if (!qs_needs_smeared_links(smearing))
-            continue;
-        work = larger(work, qs_link_smearing_bytes(&smearing->links, geometry) - field);
-        source_links |= i >= 0;
-    }
-    return work + field * (source_links + qs_needs_smeared_links(&settings->measure.sink));
-}
-
 /* Gauge fixing, making the operator and smearing follow one another, each beside the solver's
  * memory from the configuration before. */
 static int64_t transient_bytes(const qs_settings *settings, const qs_geometry *geometry) {
@@ -56,16 +35,25 @@ static int64_t transient_bytes(const qs_settings *settings, const qs_geometry *g
         fixes |= qs_source_is_gauge_dependent(&settings->sources[i]);
     return larger(larger(fixes ? qs_gauge_fix_bytes(geometry) : 0,
                          qs_dirac_transient_bytes(&settings->action, geometry)),
-                  smearing_bytes(settings, geometry));
+                  qs_smearing_bytes(settings, geometry));
 }
 
-/* All that the sweep holds but propagators. */
+/* The forward propagator in hand, the source and the sequential source. */
+static int64_t three_point_bytes(const qs_settings *settings, const qs_geometry *geometry) {
+    if (settings->measure.three_point_count == 0)
+        return 0;
+    return qs_currents_bytes(geometry) + qs_slab_bytes(geometry, qs_has_file_source(settings)) +
+           qs_slab_bytes(geometry, false);
+}
+
+/* All that the sweep holds but the store of columns. */
 static int64_t field_bytes(const qs_settings *settings, const qs_geometry *geometry) {
     const bool transposes = settings->measure.max_momentum_squared > 0 &&
                             geometry->grid[0] * geometry->grid[1] * geometry->grid[2] > 1;
     const size_t contractor = (transposes ? 3 : 1) * sizeof(double complex) * QS_MESON_COUNT;
     const size_t site = 4 * sizeof(qs_su3) + sizeof(qs_spinor) + contractor;
-    return PROGRAM_BYTES + (int64_t)site * geometry->volume + transient_bytes(settings, geometry);
+    return PROGRAM_BYTES + (int64_t)site * geometry->volume +
+           three_point_bytes(settings, geometry) + transient_bytes(settings, geometry);
 }
 
 static qs_status plan_solver(const qs_settings *settings, const qs_geometry *geometry,
@@ -91,17 +79,16 @@ qs_status qs_budget_make(const qs_settings *settings, const qs_geometry *geometr
                          qs_budget *budget, qs_error *error) {
     const int64_t propagator = QS_COLUMNS * (int64_t)sizeof(qs_spinor) * geometry->volume;
     const int64_t fields = field_bytes(settings, geometry);
-    const int masses = settings->quark_count;
     const int partner = qs_pair_count(settings) > 0; /* a pair's other half, read from the disk */
     *budget = (qs_budget){.limit = limit, .own_bytes = fields + (1 + partner) * propagator};
     QS_TRY(plan_solver(settings, geometry, budget, error));
 
-    const int wanted = partner || budget->plan.width < QS_COLUMNS ? masses : 1;
+    const int wanted = qs_slots_at_once(settings, budget->plan.width);
     const int64_t room = (limit - fields - budget->plan.bytes) / propagator;
     const bool spills = room < wanted;
     const int held = spills ? (int)room : wanted;
     budget->buffers = spills ? held - partner : held;
-    budget->spill_bytes = spills ? masses * propagator : 0;
+    budget->spill_bytes = spills ? wanted * propagator : 0;
     budget->own_bytes = fields + held * propagator;
     budget->solver_limit = limit - budget->own_bytes;
     return QS_OK;

@@ -11,11 +11,13 @@
 
 enum { NOBODY = -1 };
 
-bool qs_columns_init(qs_columns *store, int64_t volume, int count, bool partner,
+bool qs_columns_init(qs_columns *store, int64_t volume, int slots, int count, bool partner,
                      const char *folder) {
-    *store = (qs_columns){.volume = volume, .folder = folder};
+    *store = (qs_columns){.volume = volume, .slots = slots, .folder = folder};
     store->buffers = calloc((size_t)count, sizeof *store->buffers);
-    if (!store->buffers)
+    store->seats = calloc((size_t)slots, sizeof *store->seats);
+    store->taken = calloc((size_t)slots, sizeof *store->taken);
+    if (!store->buffers || !store->seats || !store->taken)
         return false;
     for (; store->count < count; store->count++) {
         store->buffers[store->count].columns = qs_allocate(QS_COLUMNS * volume, sizeof(qs_spinor));
@@ -32,12 +34,18 @@ void qs_columns_free(qs_columns *store) {
     for (int i = 0; i < store->count; i++)
         qs_release(store->buffers[i].columns);
     free(store->buffers);
+    free(store->seats);
+    free(store->taken);
     qs_release(store->partner);
     qs_atomic_discard(&store->scratch);
     *store = (qs_columns){0};
 }
 
 void qs_columns_clear(qs_columns *store) {
+    for (int i = 0; i < store->slots; i++) {
+        store->seats[i] = NOBODY;
+        store->taken[i] = false;
+    }
     for (int i = 0; i < store->count; i++)
         for (int column = 0; column < QS_COLUMNS; column++)
             store->buffers[i].owner[column] = NOBODY;
@@ -51,11 +59,11 @@ static size_t column_bytes(const qs_columns *store) {
     return (size_t)store->volume * sizeof(qs_spinor);
 }
 
-static int64_t scratch_offset(const qs_columns *store, int mass, int column) {
-    return (int64_t)column_bytes(store) * (QS_COLUMNS * mass + column);
+static int64_t scratch_offset(const qs_columns *store, int seat, int column) {
+    return (int64_t)column_bytes(store) * (QS_COLUMNS * seat + column);
 }
 
-static void spill(qs_columns *store, int mass, int column, const qs_spinor *field) {
+static void spill(qs_columns *store, int seat, int column, const qs_spinor *field) {
     if (store->failure.status != QS_OK)
         return;
     if (!store->scratch.temporary[0]) {
@@ -66,17 +74,17 @@ static void spill(qs_columns *store, int mass, int column, const qs_spinor *fiel
     }
     if (store->failure.status == QS_OK)
         qs_atomic_write(&store->scratch, field, column_bytes(store),
-                        scratch_offset(store, mass, column), &store->failure);
+                        scratch_offset(store, seat, column), &store->failure);
     if (store->failure.status != QS_OK)
         qs_error_prefix(&store->failure, "the scratch file for waiting columns");
     store->spilled = true;
 }
 
-static void recall(qs_columns *store, int mass, int column, qs_spinor *field) {
+static void recall(qs_columns *store, int seat, int column, qs_spinor *field) {
     const size_t bytes = column_bytes(store);
     for (size_t done = 0; done < bytes && store->failure.status == QS_OK;) {
         const ssize_t got = pread(store->scratch.descriptor, (char *)field + done, bytes - done,
-                                  scratch_offset(store, mass, column) + (int64_t)done);
+                                  scratch_offset(store, seat, column) + (int64_t)done);
         if (got > 0)
             done += (size_t)got;
         else if (got == 0 || errno != EINTR)
@@ -85,47 +93,84 @@ static void recall(qs_columns *store, int mass, int column, qs_spinor *field) {
     }
 }
 
-static qs_column_buffer *buffer_of(const qs_columns *store, int mass) {
-    return &store->buffers[mass % store->count];
+static qs_column_buffer *buffer_of(const qs_columns *store, int seat) {
+    return &store->buffers[seat % store->count];
 }
 
-qs_spinor *qs_columns_place(qs_columns *store, int mass, int column) {
-    qs_column_buffer *buffer = buffer_of(store, mass);
+static int seat_of(qs_columns *store, int slot) {
+    if (store->seats[slot] == NOBODY) {
+        int seat = 0;
+        while (store->taken[seat])
+            seat++;
+        store->taken[seat] = true;
+        store->seats[slot] = seat;
+    }
+    return store->seats[slot];
+}
+
+qs_spinor *qs_columns_place(qs_columns *store, int slot, int column) {
+    const int seat = seat_of(store, slot);
+    qs_column_buffer *buffer = buffer_of(store, seat);
     qs_spinor *field = buffer->columns + column * store->volume;
-    if (buffer->owner[column] != NOBODY && buffer->owner[column] != mass)
+    if (buffer->owner[column] != NOBODY && buffer->owner[column] != seat)
         spill(store, buffer->owner[column], column, field);
-    buffer->owner[column] = mass;
+    buffer->owner[column] = seat;
     return field;
 }
 
-qs_spinor *qs_columns_gather(qs_columns *store, int mass) {
-    qs_column_buffer *buffer = buffer_of(store, mass);
+qs_spinor *qs_columns_gather(qs_columns *store, int slot) {
+    const int seat = seat_of(store, slot);
+    qs_column_buffer *buffer = buffer_of(store, seat);
     for (int column = 0; column < QS_COLUMNS; column++)
-        if (buffer->owner[column] != mass)
-            recall(store, mass, column, qs_columns_place(store, mass, column));
+        if (buffer->owner[column] != seat)
+            recall(store, seat, column, qs_columns_place(store, slot, column));
     return buffer->columns;
 }
 
-const qs_spinor *qs_columns_peek(qs_columns *store, int mass) {
-    const qs_column_buffer *buffer = buffer_of(store, mass);
+const qs_spinor *qs_columns_peek(qs_columns *store, int slot) {
+    const int seat = seat_of(store, slot);
+    const qs_column_buffer *buffer = buffer_of(store, seat);
     int present = 0;
     for (int column = 0; column < QS_COLUMNS; column++)
-        present += buffer->owner[column] == mass;
+        present += buffer->owner[column] == seat;
     if (present == QS_COLUMNS)
         return buffer->columns;
     for (int column = 0; column < QS_COLUMNS; column++) {
         const int64_t start = column * store->volume;
-        if (buffer->owner[column] == mass)
+        if (buffer->owner[column] == seat)
             memcpy(store->partner + start, buffer->columns + start, column_bytes(store));
         else
-            recall(store, mass, column, store->partner + start);
+            recall(store, seat, column, store->partner + start);
     }
     return store->partner;
 }
 
-void qs_columns_drop(qs_columns *store, int mass) {
-    qs_column_buffer *buffer = buffer_of(store, mass);
+/* Within one buffer, placing the copy sends the original to the scratch file. */
+void qs_columns_copy(qs_columns *store, int from, int to) {
+    const qs_spinor *original = qs_columns_gather(store, from);
     for (int column = 0; column < QS_COLUMNS; column++)
-        if (buffer->owner[column] == mass)
+        qs_columns_place(store, to, column);
+    qs_spinor *copy = qs_columns_gather(store, to);
+    if (copy == original)
+        return;
+#pragma omp parallel for
+    for (int64_t i = 0; i < QS_COLUMNS * store->volume; i++)
+        copy[i] = original[i];
+}
+
+void qs_columns_move(qs_columns *store, int from, int to) {
+    store->seats[to] = store->seats[from];
+    store->seats[from] = NOBODY;
+}
+
+void qs_columns_drop(qs_columns *store, int slot) {
+    const int seat = store->seats[slot];
+    if (seat == NOBODY)
+        return;
+    store->seats[slot] = NOBODY;
+    store->taken[seat] = false;
+    qs_column_buffer *buffer = buffer_of(store, seat);
+    for (int column = 0; column < QS_COLUMNS; column++)
+        if (buffer->owner[column] == seat)
             buffer->owner[column] = NOBODY;
 }

@@ -18,7 +18,7 @@ typedef struct configuration {
     qs_traffic traffic_before;
     qs_record *record;
     qs_gauge *gauge;
-    qs_smeared_links source_links, sink_links;
+    qs_smeared_links links;
     qs_dirac *dirac;
     qs_writer writer;
     qs_earlier earlier; /* on the first rank */
@@ -119,7 +119,8 @@ static qs_status open_result(configuration *now, qs_error *error) {
     QS_TRY(qs_workspace_fit(workspace, now->settings, &now->gauge->geometry, now->worker->memory,
                             error));
     qs_solver_set_timers(workspace->solver, &now->record->timers);
-    qs_solver_expect_solves(workspace->solver, count_sources_to_solve(now));
+    qs_solver_expect_solves(workspace->solver,
+                            count_sources_to_solve(now) * qs_solves_per_source(now->settings));
     return qs_writer_open(&now->writer, now->output, now->record, &workspace->geometry,
                           &workspace->momenta, error);
 }
@@ -144,17 +145,14 @@ static qs_status solve_sources(configuration *now, qs_error *error) {
     qs_worker *worker = now->worker;
     qs_timers *timers = &now->record->timers;
     qs_measurement measurement = {now->settings, &worker->workspace, now->record,
-                                  .writer = &now->writer};
-    QS_TRY(qs_smeared_links_get(&now->sink_links, NULL, now->gauge, &now->settings->measure.sink,
-                                &measurement.sink_links, error));
+                                  .writer = &now->writer, .links = &now->links};
+    QS_TRY(qs_smeared_links_make(&now->links, now->settings, now->gauge, error));
     for (int i = 0; i < now->settings->source_count; i++) {
-        const bool *forward, *sequential;
-        if (!qs_growing_needs(&now->growing, i, &forward, &sequential))
+        if (!qs_growing_needs(&now->growing, i, &measurement.forward, &measurement.sequential))
             continue;
         const qs_source source = qs_source_on_field(now->settings, i, now->record);
         qs_timers_switch(timers, QS_PHASE_SETUP);
-        QS_TRY(qs_smeared_links_get(&now->source_links, &now->sink_links, now->gauge,
-                                    &source.smearing, &measurement.source_links, error));
+        QS_TRY(qs_smeared_links_add_source(&now->links, &source.smearing, error));
         qs_timers_switch(timers, QS_PHASE_OTHER);
         QS_TRY(qs_solve_source(&measurement, now->dirac, &source, i, &worker->tracker, error));
     }
@@ -214,8 +212,7 @@ qs_status qs_configuration_work(qs_worker *worker, int index, cJSON **entry) {
     }
     qs_writer_close(&now.writer);
     qs_dirac_destroy(now.dirac);
-    qs_smeared_links_free(&now.source_links);
-    qs_smeared_links_free(&now.sink_links);
+    qs_smeared_links_free(&now.links);
     qs_gauge_destroy(now.gauge);
     if (qs_comm_rank(worker->group) != 0)
         *entry = NULL;

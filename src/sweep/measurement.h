@@ -1,8 +1,9 @@
-/* One mass from one source: its propagator and its correlators go to the result. */
+/* One mass from one source: its propagator and its two-point functions go to the result. */
 #ifndef QS_SWEEP_MEASUREMENT_H
 #define QS_SWEEP_MEASUREMENT_H
 
 #include "src/results/writer.h"
+#include "src/sweep/smeared_links.h"
 #include "src/sweep/workspace.h"
 
 /* What all masses from one source share. */
@@ -11,15 +12,28 @@ typedef struct qs_measurement {
     qs_workspace *workspace;
     qs_record *record;
     qs_writer *writer;
-    const qs_gauge *source_links, *sink_links;
+    const qs_smeared_links *links;
+    /* What is to be solved and written, or NULL for all. A marked three-point function needs its
+     * spectator and its forward mass marked in the first. */
+    const bool *forward;    /* [mass] */
+    const bool *sequential; /* [three-point function][mass] */
 } qs_measurement;
+
+/* A propagator whose last column has come to the workspace's store. */
+typedef struct qs_solution {
+    int source, mass;
+    const int *position; /* of the source */
+    bool converged;
+    double residual;
+} qs_solution;
 
 /* What a quark picks up round the time direction; 0 if it cannot go round. */
 static inline double complex qs_time_phase(const qs_measurement *measurement) {
-    return measurement->sink_links->open_time ? 0 : measurement->settings->action.boundary[3];
+    return measurement->links->plain->open_time ? 0 : measurement->settings->action.boundary[3];
 }
 
-/* For a mass whose last column has come. Collective. */
-qs_status qs_measure_mass(const qs_measurement *measurement, int source, int mass, qs_error *error);
+/* At every sink, alone and paired with the masses before it. Collective. */
+qs_status qs_measure_mass(const qs_measurement *measurement, const qs_solution *quark,
+                          qs_error *error);
 
 #endif

@@ -1,22 +1,37 @@
 #include "src/sweep/workspace.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
+#include "src/sweep/slots.h"
+
+enum { CHANNELS = QS_LOCAL_CURRENTS + QS_CONSERVED_CURRENTS };
+_Static_assert(CHANNELS >= QS_MESON_COUNT + 1, "the hadrons fit where the currents do");
 
 static bool allocate_fields(qs_workspace *workspace, const qs_settings *settings) {
     const int64_t volume = workspace->geometry.volume;
     const int buffers = workspace->budget.buffers;
-    const bool partner = qs_pair_count(settings) > 0 && buffers < settings->quark_count;
+    const bool partner = qs_pair_count(settings) > 0 && workspace->budget.spill_bytes > 0;
     workspace->source = qs_allocate(volume, sizeof(qs_spinor));
     workspace->correlators =
-        qs_allocate((QS_MESON_COUNT + 1) * qs_correlator_length(workspace), sizeof(double complex));
+        qs_allocate(CHANNELS * qs_correlator_length(workspace), sizeof(double complex));
     workspace->stages = calloc((size_t)settings->quark_count, sizeof *workspace->stages);
-    return qs_columns_init(&workspace->columns, volume, buffers, partner,
+    return qs_columns_init(&workspace->columns, volume, qs_slot_count(settings), buffers, partner,
                            settings->output.directory) &&
            workspace->source && workspace->correlators && workspace->stages;
+}
+
+static qs_status equip_for_three_points(qs_workspace *workspace, const qs_settings *settings,
+                                        qs_error *error) {
+    const qs_geometry *geometry = &workspace->geometry;
+    const bool allocated =
+        qs_slab_init(&workspace->forward_source, geometry, qs_has_file_source(settings)) &&
+        qs_slab_init(&workspace->sequential_source, geometry, false);
+    QS_TRY(qs_comm_allocated(geometry->comm, allocated, "the sequential sources", error));
+    return qs_currents_create(workspace->contractor, &workspace->currents, error);
 }
 
 static int call_monitor(void *user, int mass, int64_t iterations, double residual) {
@@ -35,6 +50,8 @@ static qs_status build(qs_workspace *workspace, const qs_settings *settings, int
     QS_TRY(qs_comm_allocated(geometry->comm, allocate_fields(workspace, settings),
                              "the propagators", error));
     QS_TRY(qs_contractor_create(geometry, &workspace->momenta, &workspace->contractor, error));
+    if (settings->measure.three_point_count > 0)
+        QS_TRY(equip_for_three_points(workspace, settings, error));
     qs_options options = settings->solver;
     qs_options_set_monitor(&options, call_monitor, workspace);
     options.memory = workspace->budget.solver_limit;
@@ -56,6 +73,9 @@ qs_status qs_workspace_fit(qs_workspace *workspace, const qs_settings *settings,
 
 void qs_workspace_free(qs_workspace *workspace) {
     qs_solver_destroy(workspace->solver);
+    qs_currents_destroy(workspace->currents);
+    qs_slab_free(&workspace->forward_source);
+    qs_slab_free(&workspace->sequential_source);
     qs_contractor_destroy(workspace->contractor);
     qs_momenta_free(&workspace->momenta);
     qs_columns_free(&workspace->columns);
@@ -63,4 +83,15 @@ void qs_workspace_free(qs_workspace *workspace) {
     qs_release(workspace->correlators);
     free(workspace->stages);
     *workspace = (qs_workspace){0};
+}
+
+void qs_workspace_spoil(const qs_workspace *workspace, int channel) {
+    const int64_t length = qs_correlator_length(workspace);
+    for (int64_t i = channel * length; i < CHANNELS * length; i++)
+        workspace->correlators[i] = CMPLX(NAN, NAN);
+}
+
+qs_status qs_workspace_check_scratch(const qs_workspace *workspace, qs_error *error) {
+    *error = workspace->columns.failure;
+    return qs_comm_agree(workspace->geometry.comm, error->status, error);
 }

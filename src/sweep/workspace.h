@@ -3,7 +3,7 @@
 #ifndef QS_SWEEP_WORKSPACE_H
 #define QS_SWEEP_WORKSPACE_H
 
-#include "src/measure/contractions.h"
+#include "src/measure/currents.h"
 #include "src/sweep/budget.h"
 #include "src/sweep/columns.h"
 
@@ -24,8 +24,10 @@ typedef struct qs_workspace {
     qs_contractor *contractor;
     qs_columns columns;
     qs_spinor *source;           /* one column */
-    double complex *correlators; /* [meson channel, then the nucleon][momentum][t] */
+    double complex *correlators; /* [the mesons and the nucleon, or the currents][momentum][t] */
     qs_mass_stage *stages;       /* [mass] */
+    qs_currents *currents;       /* this and the next two only for three-point functions */
+    qs_slab forward_source, sequential_source;
     int (*monitor)(void *user, int mass, int64_t iterations, double residual);
     void *monitor_user; /* these two are of the solve in hand, as the solver outlives it */
 } qs_workspace;
@@ -35,6 +37,11 @@ typedef struct qs_workspace {
 qs_status qs_workspace_fit(qs_workspace *workspace, const qs_settings *settings,
                            const qs_geometry *geometry, int64_t limit, qs_error *error);
 void qs_workspace_free(qs_workspace *workspace);
+
+/* Fills the correlators with NaN, from that channel on. */
+void qs_workspace_spoil(const qs_workspace *workspace, int channel);
+/* Whether the store of columns has failed on any rank. Collective. */
+qs_status qs_workspace_check_scratch(const qs_workspace *workspace, qs_error *error);
 
 /* The numbers in one channel of one mass. */
 static inline int64_t qs_correlator_length(const qs_workspace *workspace) {

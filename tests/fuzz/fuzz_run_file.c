@@ -88,6 +88,14 @@ static void read_settings(const char *override) {
             abort();
     for (int i = 0; i < settings.source_count; i++)
         place_source(&settings.sources[i]);
+    for (int k = 0; k < settings.measure.three_point_count; k++) {
+        const qs_three_point *wanted = &settings.measure.three_points[k];
+        if (wanted->separation < 1 ||
+            (unsigned)wanted->spectator >= (unsigned)settings.quark_count ||
+            (unsigned)wanted->forward >= (unsigned)settings.quark_count ||
+            qs_smearing_check(&wanted->sink, NULL) != QS_OK)
+            abort();
+    }
     cJSON_Delete(qs_settings_json(&settings));
     qs_settings_free(&settings);
 }

@@ -47,4 +47,14 @@ source:
     file: from_{name}_h5
 #set source.3.file={name}_{name}
 END
+cat >measure.yaml <<'END'
+gauge: {files: conf.9}
+action: {masses: [0.1, 0.5, 1]}
+measure:
+  sinks: [point, &wide {steps: 30, alpha: 0.12, links: {type: ape, alpha: 0.6, steps: 20}}]
+  three_point:
+    - {separation: 4}
+    - {separation: 6, sink_momentum: [1, 0, -1], spectator: 1, forward: 2, sink: *wide}
+#set measure.three_point.0.forward=1
+END
 iconv -f UTF-8 -t UTF-16 short.yaml >wide.yaml

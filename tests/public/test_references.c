@@ -6,6 +6,7 @@
 
 #include "lattice/core/gamma.h"
 #include "lattice/gauge/observables.h"
+#include "src/measure/momenta.h"
 #include "tests/support/sweeps.h"
 
 static const char *data_path(const char *name) {
@@ -78,14 +79,18 @@ static void check_plaquettes(const cJSON *entry) {
 /* Returns the folder that holds the result, out/conf.h5. */
 static const char *run_entry(const cJSON *entry) {
     const char *folder = scratch_folder();
+    const cJSON *three_point = item(entry, "three_point");
+    const char *measure =
+        three_point ? text("{max_momentum_squared: 2, three_point: [%s]}", json_text(three_point))
+                    : "{}";
     size_t bytes;
     const char *field = read_file(data_path(qs_entry_text(entry, "file")), &bytes);
     write_file(text("%s/conf", folder), field, bytes);
     write_text(text("%s/run.yaml", folder),
                text("gauge: {files: conf, lattice: %s}\naction: %s\nsource: %s\n"
-                    "solver: {tolerance: 1e-14}\noutput: {propagators: hdf5}\n",
+                    "solver: {tolerance: 1e-14}\noutput: {propagators: hdf5}\nmeasure: %s\n",
                     extents_of(entry) ? extents_of(entry) : "auto",
-                    json_text(item(entry, "action")), json_text(item(entry, "source"))));
+                    json_text(item(entry, "action")), json_text(item(entry, "source")), measure));
     assert_exit(RUN_PROGRAM("run", text("%s/run.yaml", folder)), 0);
     return folder;
 }
@@ -154,6 +159,57 @@ static void check_tmlqcd_site(const cJSON *entry, const char *folder, int index)
     }
 }
 
+static size_t momentum_index(const qs_momenta *momenta, const cJSON *wanted) {
+    const int n[3] = {(int)number_at(wanted, 0), (int)number_at(wanted, 1),
+                      (int)number_at(wanted, 2)};
+    int p = 0;
+    while (p < momenta->count && memcmp(momenta->n[p], n, sizeof n) != 0)
+        p++;
+    ck_assert_int_lt(p, momenta->count);
+    return (size_t)p;
+}
+
+/* `found` is [t]. The tolerance is relative to the largest of the entry's values at t. */
+static void check_current(const cJSON *entry, int current, int momentum,
+                          const double complex *found, int times) {
+    const cJSON *values = item(entry, "values"), *other, *series;
+    const cJSON *own = cJSON_GetArrayItem(cJSON_GetArrayItem(values, current), momentum);
+    ck_assert_int_eq(cJSON_GetArraySize(own), times);
+    for (int t = 0; t < times; t++) {
+        double largest = 0;
+        cJSON_ArrayForEach(other, values) {
+            cJSON_ArrayForEach(series, other) {
+                largest = fmax(largest, cabs(pair_value(cJSON_GetArrayItem(series, t))));
+            }
+        }
+        /* Chroma leaves the boundary phase out of the conserved current. */
+        const double sign = current == 19 && t == times - 1 ? -1 : 1;
+        assert_near(entry, sign * found[t], pair_value(cJSON_GetArrayItem(own, t)), largest);
+    }
+}
+
+static void check_three_point(const cJSON *entry) {
+    const char *folder = run_entry(entry);
+    const complex_dataset local = read_dataset(folder, "out/conf.h5", "/three_point/0/local");
+    const complex_dataset conserved =
+        read_dataset(folder, "out/conf.h5", "/three_point/0/conserved");
+    qs_error error;
+    qs_momenta momenta;
+    ASSERT_OK(qs_momenta_init(&momenta, (const int[]){4, 4, 4, 8}, 2, &error));
+    const size_t length = local.row_length / 16, times = length / (size_t)momenta.count;
+    const cJSON *wanted = item(entry, "momenta");
+    ck_assert_int_gt(cJSON_GetArraySize(wanted), 0);
+    for (int i = 0; i < cJSON_GetArraySize(wanted); i++)
+        for (size_t current = 0; current < 20; current++) {
+            const double complex *found = current < 16 ? local.values + current * length
+                                                       : conserved.values + (current - 16) * length;
+            check_current(entry, (int)current, i,
+                          found + times * momentum_index(&momenta, cJSON_GetArrayItem(wanted, i)),
+                          (int)times);
+        }
+    qs_momenta_free(&momenta);
+}
+
 START_TEST(an_entry_is_reproduced) {
     const cJSON *entry = cJSON_GetArrayItem(table, _i);
     const char *quantity = qs_entry_text(entry, "quantity");
@@ -161,6 +217,8 @@ START_TEST(an_entry_is_reproduced) {
         check_plaquettes(entry);
     } else if (!strcmp(quantity, "pion")) {
         check_pion(entry);
+    } else if (!strcmp(quantity, "three-point")) {
+        check_three_point(entry);
     } else {
         ck_assert_str_eq(quantity, "propagator");
         const char *folder = run_entry(entry);
@@ -192,6 +250,5 @@ void add_tests(TCase *tests) {
     free(content);
     /* A table that does not parse fails as its first entry. */
     for (int i = 0; i == 0 || i < cJSON_GetArraySize(table); i++)
-        if (strcmp(qs_entry_text(cJSON_GetArrayItem(table, i), "quantity"), "three-point") != 0)
-            tcase_add_loop_test(tests, an_entry_is_reproduced, i, i + 1);
+        tcase_add_loop_test(tests, an_entry_is_reproduced, i, i + 1);
 }

@@ -34,6 +34,33 @@ const char *sweep_folder(const int extents[4], int configurations) {
     return folder;
 }
 
+program_result run_with(const char *folder, const char *output, const char *sections) {
+    write_text(text("%s/run.yaml", folder), text("gauge: {files: conf.0}\n%s\n", sections));
+    return SWEEP(folder, "--set", text("output.directory=%s", output));
+}
+
+const char *open_folder(const int extents[4], qs_gauge_format format) {
+    const char *folder = scratch_folder();
+    qs_error error;
+    qs_gauge *gauge = random_gauge(extents, NULL, NULL, WEAK_FIELD, 0);
+    open_time_boundary(gauge);
+    ASSERT_OK(qs_gauge_write(gauge, text("%s/conf.0", folder),
+                             &(qs_write_options){.format = format}, &error));
+    qs_gauge_destroy(gauge);
+    return folder;
+}
+
+const char *least_memory(const char *folder) {
+    int refused = 0, fits = 4096;
+    while (fits - refused > 1) {
+        const int middle = (refused + fits) / 2;
+        const program_result plan =
+            SWEEP(folder, "--dry-run", "--set", text("solver.memory=%d KiB", 64 * middle));
+        *(plan.status == 0 ? &fits : &refused) = middle;
+    }
+    return text("solver.memory=%d KiB", 64 * fits);
+}
+
 const cJSON *sweep_summary(const char *folder, const char *output) {
     const char *content = read_file(text("%s/%s/summary.json", folder, output), NULL);
     cJSON_InitHooks(&(cJSON_Hooks){lasting, leave});

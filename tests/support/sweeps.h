@@ -25,6 +25,13 @@ const char *sweep_folder(const int extents[4], int configurations);
     program_wait(program_start(ranks, SWEEP_ARGUMENTS(folder, __VA_ARGS__), NULL))
 #define SWEEP(folder, ...) SWEEP_ON_RANKS(0, folder, __VA_ARGS__)
 
+/* A scratch folder with a conf.0 that is open in time. */
+const char *open_folder(const int extents[4], qs_gauge_format format);
+/* Runs on conf.0, with `sections` from line 2 of the run file on. */
+program_result run_with(const char *folder, const char *output, const char *sections);
+/* The override for the first budget, in steps of 64 KiB, under which the run fits. */
+const char *least_memory(const char *folder);
+
 /* `output` is the output folder's name within `folder`. */
 const cJSON *sweep_summary(const char *folder, const char *output);
 const cJSON *summary_entry(const cJSON *summary, int configuration);

@@ -11,23 +11,6 @@
 
 static const int long_lattice[4] = {2, 2, 2, 8};
 
-/* On conf.0, from line 2 of the run file on. */
-static program_result run_with(const char *folder, const char *output, const char *sections) {
-    write_text(text("%s/run.yaml", folder), text("gauge: {files: conf.0}\n%s\n", sections));
-    return SWEEP(folder, "--set", text("output.directory=%s", output));
-}
-
-static const char *open_folder(const int extents[4], qs_gauge_format format) {
-    const char *folder = scratch_folder();
-    qs_error error;
-    qs_gauge *gauge = random_gauge(extents, NULL, NULL, WEAK_FIELD, 0);
-    open_time_boundary(gauge);
-    ASSERT_OK(qs_gauge_write(gauge, text("%s/conf.0", folder),
-                             &(qs_write_options){.format = format}, &error));
-    qs_gauge_destroy(gauge);
-    return folder;
-}
-
 static const cJSON *first_entry(const char *folder) {
     return summary_entry(sweep_summary(folder, "out"), 0);
 }

@@ -51,7 +51,7 @@ static void assert_marked(const qs_spinor *columns, int mass, double mark) {
 START_TEST(columns_come_back_from_any_number_of_buffers) {
     const char *folder = scratch_folder();
     qs_columns store;
-    ck_assert(qs_columns_init(&store, SITES, _i, true, folder));
+    ck_assert(qs_columns_init(&store, SITES, MASSES, _i, true, folder));
     qs_random random = qs_random_stream(1, (uint64_t)_i, 0);
     int next[MASSES] = {0};
     for (int placed = 0; placed < MASSES * QS_COLUMNS;) {
@@ -82,7 +82,7 @@ END_TEST
 
 START_TEST(a_scratch_file_that_cannot_be_made_is_reported) {
     qs_columns store;
-    ck_assert(qs_columns_init(&store, SITES, 1, false, text("%s/gone", scratch_folder())));
+    ck_assert(qs_columns_init(&store, SITES, 2, 1, false, text("%s/gone", scratch_folder())));
     qs_columns_place(&store, 0, 0);
     qs_columns_place(&store, 1, 0);
     ck_assert_int_eq(store.failure.status, QS_IO_ERROR);

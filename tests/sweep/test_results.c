@@ -109,18 +109,6 @@ START_TEST(each_of_several_sources_gives_what_it_gives_alone) {
 }
 END_TEST
 
-/* The first budget, in steps of 64 KiB, under which the run fits. */
-static const char *least_memory(const char *folder) {
-    int refused = 0, fits = 4096;
-    while (fits - refused > 1) {
-        const int middle = (refused + fits) / 2;
-        const program_result plan =
-            SWEEP(folder, "--dry-run", "--set", text("solver.memory=%d KiB", 64 * middle));
-        *(plan.status == 0 ? &fits : &refused) = middle;
-    }
-    return text("solver.memory=%d KiB", 64 * fits);
-}
-
 START_TEST(unequal_masses_are_right_in_memory_and_through_the_disk) {
     const char *folder = sweep_folder(uneven, 1);
     write_text(text("%s/run.yaml", folder),
