@@ -15,7 +15,17 @@ typedef struct qs_shared_file {
 bool qs_shared_open(qs_shared_file *shared, const qs_comm *comm, const qs_atomic_file *file);
 qs_status qs_shared_write(const qs_shared_file *shared, const void *data, size_t bytes,
                           int64_t offset, qs_error *error);
-/* Collective, but the status is this rank's. */
-qs_status qs_shared_close(qs_shared_file *shared, qs_error *error);
+/* Collective. Returns this rank's `status` of writing, or else that of closing. */
+qs_status qs_shared_close(qs_shared_file *shared, qs_status status, qs_error *error);
+
+/* Bytes that go from one file to another. */
+typedef struct qs_file_span {
+    int64_t from, to, bytes;
+} qs_file_span;
+
+/* Copies from the file at `path`, each rank a share if the ranks can. Collective; only the first
+ * rank's `file` and `span` are read. */
+qs_status qs_shared_copy(const qs_comm *comm, const char *path, const qs_atomic_file *file,
+                         qs_file_span span, qs_error *error);
 
 #endif

@@ -149,10 +149,8 @@ qs_status qs_file_array_write_into(const qs_file_array *array, const qs_atomic_f
                      : qs_comm_agree(array->comm, collect_pieces(array, p, &target, error), error);
     }
     free(p.data);
-    if (parallel) {
-        const qs_status closed = qs_shared_close(&shared, status == QS_OK ? error : NULL);
-        status = status == QS_OK ? closed : status;
-    }
+    if (parallel)
+        status = qs_shared_close(&shared, status, error);
     if (sums)
         *sums = qs_sums_over_ranks(array->comm, *sums);
     return qs_comm_agree(array->comm, status, error);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
+#include "lattice/files/shared_file.h"
 #include "src/results/datasets.h"
 
 enum { PLANE_AXES = 3 }; /* propagators go by (mass, t, z), as a whole one may not fit in memory */
@@ -19,6 +20,8 @@ typedef struct carrier {
     hid_t earlier;
     int *opposite;            /* [momentum]: the index of -p */
     char name[QS_NAME_BYTES]; /* in the earlier file, of the dataset in hand */
+    qs_file_span *spans;      /* propagators that are left to all ranks */
+    int span_count;
 } carrier;
 
 /* One dataset in both files, and a block of it in memory. */
@@ -127,13 +130,33 @@ static void exchange_quarks(const carrier *now, double complex *correlators) {
     }
 }
 
-static bool carry_row(const carrier *now, const transfer *move, int from, int to, bool exchanged) {
+/* False if it is no propagator, or its bytes cannot be copied as they are. */
+static bool leave_to_all_ranks(carrier *now, const transfer *move, int from, int to) {
+    const hid_t type = H5Dget_type(move->from);
+    const bool same_type = H5Tequal(type, move->type) > 0;
+    H5Tclose(type);
+    const haddr_t source = H5Dget_offset(move->from), target = H5Dget_offset(move->to);
+    if (move->blocks == 1 || !same_type || source == HADDR_UNDEF || target == HADDR_UNDEF)
+        return false;
+    qs_file_span *spans = realloc(now->spans, ((size_t)now->span_count + 1) * sizeof *spans);
+    if (!spans)
+        return false;
+    const int64_t bytes = (int64_t)(H5Dget_storage_size(move->to) / move->shape[0]);
+    now->spans = spans;
+    spans[now->span_count++] =
+        (qs_file_span){(int64_t)source + from * bytes, (int64_t)target + to * bytes, bytes};
+    return true;
+}
+
+static bool carry_row(carrier *now, const transfer *move, int from, int to, bool exchanged) {
     for (hsize_t block = 0; block < move->blocks; block++) {
         if (!select_block(move, move->from_space, from, block) ||
             H5Dread(move->from, move->type, move->block_space, move->from_space, H5P_DEFAULT,
                     move->block) < 0)
             return false;
         if (block == 0 && starts_with_nan(move) != (now->which == QS_FAILED_ROWS))
+            return true;
+        if (block == 0 && leave_to_all_ranks(now, move, from, to))
             return true;
         if (exchanged)
             exchange_quarks(now, move->block);
@@ -145,7 +168,7 @@ static bool carry_row(const carrier *now, const transfer *move, int from, int to
     return true;
 }
 
-static bool carry_masses(const carrier *now, transfer *move) {
+static bool carry_masses(carrier *now, transfer *move) {
     const qs_axis *masses = &now->match->axes[QS_MASS_AXIS];
     bool carried = start_transfer(move, (hsize_t)masses->held);
     for (int i = 0; carried && i < masses->count; i++)
@@ -154,7 +177,7 @@ static bool carry_masses(const carrier *now, transfer *move) {
     return carried;
 }
 
-static bool carry_pairs(const carrier *now, transfer *move) {
+static bool carry_pairs(carrier *now, transfer *move) {
     const qs_axis *masses = &now->match->axes[QS_MASS_AXIS];
     bool carried = start_transfer(move, (hsize_t)(masses->held * (masses->held - 1) / 2));
     for (int i = 0; i < masses->count; i++)
@@ -194,18 +217,32 @@ static int *list_opposites(const qs_momenta *momenta, const int extents[4]) {
     return opposite;
 }
 
-qs_status qs_carry_rows(const char *path, const qs_match *match, const qs_writer *writer,
-                        qs_carried_rows which, qs_error *error) {
-    carrier now = {match, writer, which, qs_h5_open(path, H5F_ACC_RDONLY),
-                   list_opposites(writer->momenta, writer->geometry->global), "/"};
+static qs_status carry_datasets(carrier *now, const char *path, qs_error *error) {
+    const qs_writer *writer = now->writer;
+    now->earlier = qs_h5_open(path, H5F_ACC_RDONLY);
+    now->opposite = list_opposites(writer->momenta, writer->geometry->global);
     const bool carried =
-        now.earlier >= 0 && now.opposite &&
-        H5Lvisit(writer->id, H5_INDEX_NAME, H5_ITER_NATIVE, carry_dataset, &now) >= 0;
-    if (now.earlier >= 0)
-        H5Fclose(now.earlier);
-    free(now.opposite);
+        now->earlier >= 0 && now->opposite &&
+        H5Lvisit(writer->id, H5_INDEX_NAME, H5_ITER_NATIVE, carry_dataset, now) >= 0;
+    if (now->earlier >= 0)
+        H5Fclose(now->earlier);
+    free(now->opposite);
     return carried ? QS_OK
                    : QS_FAIL(error, QS_IO_ERROR,
                              "%s cannot grow: HDF5 cannot copy its %s; if it is damaged, remove it",
-                             path, now.name);
+                             path, now->name);
+}
+
+qs_status qs_carry_rows(const char *path, const qs_match *match, const qs_writer *writer,
+                        qs_carried_rows which, qs_error *error) {
+    const qs_comm *comm = writer->geometry->comm;
+    carrier now = {match, writer, which, .name = "/"};
+    qs_status status = qs_comm_agree(
+        comm, qs_comm_rank(comm) == 0 ? carry_datasets(&now, path, error) : QS_OK, error);
+    qs_comm_broadcast(comm, &now.span_count, sizeof now.span_count, 0);
+    for (int i = 0; status == QS_OK && i < now.span_count; i++)
+        status = qs_shared_copy(comm, path, &writer->file,
+                                now.spans ? now.spans[i] : (qs_file_span){0}, error);
+    free(now.spans);
+    return status;
 }

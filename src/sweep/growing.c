@@ -104,8 +104,8 @@ void qs_growing_free(qs_growing *growing) {
     *growing = (qs_growing){0};
 }
 
-static qs_status check_and_carry_failures(const qs_growing *growing, const qs_writer *writer,
-                                          qs_error *error) {
+static qs_status check_gauge_copy(const qs_growing *growing, const qs_writer *writer,
+                                  qs_error *error) {
     const qs_record *record = writer->record;
     const cJSON *fixing = cJSON_GetObjectItem(earlier_entry(growing), "gauge_fixing");
     if (record->fixed && !qs_is_same_gauge_copy(fixing, record))
@@ -113,15 +113,16 @@ static qs_status check_and_carry_failures(const qs_growing *growing, const qs_wr
                        "%s cannot grow: it was made in another %s gauge (a Gribov copy) than this "
                        "run's fixing reached; use the earlier ranks and version, or remove it",
                        growing->path, qs_fix_word((int)growing->wide.settings.gauge.fix));
-    return qs_carry_rows(growing->path, &growing->plan.match, writer, QS_FAILED_ROWS, error);
+    return QS_OK;
 }
 
 qs_status qs_growing_prepare(const qs_growing *growing, const qs_writer *writer, qs_error *error) {
     if (!growing->keeps)
         return QS_OK;
-    return qs_comm_agree(
-        growing->group,
-        is_first(growing) ? check_and_carry_failures(growing, writer, error) : QS_OK, error);
+    QS_TRY(qs_comm_agree(growing->group,
+                         is_first(growing) ? check_gauge_copy(growing, writer, error) : QS_OK,
+                         error));
+    return qs_carry_rows(growing->path, &growing->plan.match, writer, QS_FAILED_ROWS, error);
 }
 
 const cJSON *qs_growing_kept_entry(const qs_growing *growing) {
@@ -145,11 +146,8 @@ qs_status qs_growing_merge(const qs_growing *growing, const qs_writer *writer, q
     if (!growing->keeps)
         return QS_OK;
     const qs_match *match = &growing->plan.match;
-    const qs_status status = is_first(growing)
-                                 ? qs_carry_rows(growing->path, match, writer, QS_SOUND_ROWS, error)
-                                 : QS_OK;
     qs_record_add_earlier(writer->record, earlier_entry(growing), &match->axes[QS_MASS_AXIS]);
-    return qs_comm_agree(growing->group, status, error);
+    return qs_carry_rows(growing->path, match, writer, QS_SOUND_ROWS, error);
 }
 
 qs_status qs_growing_commit(const qs_growing *growing, qs_writer *writer, qs_error *error) {

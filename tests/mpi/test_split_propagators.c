@@ -10,6 +10,7 @@
 
 #include "lattice/core/random.h"
 #include "lattice/files/file_crc.h"
+#include "lattice/files/shared_file.h"
 #include "lattice/formats/propagator_file.h"
 #include "src/measure/source_file.h"
 #include "src/results/propagator_dataset.h"
@@ -175,6 +176,29 @@ START_TEST(each_rank_reads_its_share_of_a_source) {
 }
 END_TEST
 
+/* The colon leaves it to the first rank. The third span ends beyond the file. */
+START_TEST(the_ranks_copy_a_span_between_files) {
+    split_along(3, 8);
+    const char *folder = scratch_folder(), *from = text("%s/from", folder);
+    const char *to = text("%s/to%s", folder, _i == 1 ? ":" : "");
+    qs_error error;
+    ASSERT_OK(qs_propagator_write(&split, own_columns, &label, 64, from, &error));
+    size_t size, copied;
+    const char *content = read_file(from, &size);
+    const qs_file_span span = {5, 3, (int64_t)size - (_i == 2 ? 4 : 7)};
+    qs_atomic_file file = {0};
+    ck_assert(rank() != 0 || qs_atomic_open(&file, to, &error) == QS_OK);
+    const qs_status status = qs_shared_copy(test_world(), from, &file, span, &error);
+    ck_assert(rank() != 0 || qs_atomic_commit(&file, &error) == QS_OK);
+    ck_assert_int_eq(status, _i == 2 ? QS_BAD_INPUT : QS_OK);
+    if (_i == 2)
+        assert_contains(error.message, "from: the file is cut short");
+    else if (rank() == 0)
+        ck_assert(memcmp(read_file(to, &copied) + 3, content + 5, size - 7) == 0 &&
+                  copied == size - 4);
+}
+END_TEST
+
 START_TEST(the_ranks_shares_give_a_files_checksum) {
     split_along(3, 8);
     const size_t bytes = _i ? (5 << 20) + 3 : 1;
@@ -205,5 +229,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_full_disk_on_one_rank_fails_all_and_leaves_nothing, 0, 3);
     tcase_add_loop_test(tests, hdf5_reads_what_the_ranks_wrote, 0, 5);
     tcase_add_loop_test(tests, each_rank_reads_its_share_of_a_source, 0, 5);
+    tcase_add_loop_test(tests, the_ranks_copy_a_span_between_files, 0, 3);
     tcase_add_loop_test(tests, the_ranks_shares_give_a_files_checksum, 0, 2);
 }
