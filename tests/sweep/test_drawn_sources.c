@@ -51,8 +51,9 @@ static complex_dataset pion_of(const char *output, const char *name, int source)
 
 #define HEAVY "action: {masses: 2}\n"
 #define EVERYTHING                                                                                 \
-    "action: {masses: [2, 3]}\nmeasure: {max_momentum_squared: 1, unequal_masses: true}\n"         \
-    "output: {propagators: scidac}\n"
+    "action: {masses: [2, 3]}\noutput: {propagators: scidac}\n"                                    \
+    "measure: {max_momentum_squared: 1, unequal_masses: true, sinks: [{steps: 1}],\n"              \
+    "          three_point: [{separation: 3, sink_momentum: [1, 0, 0]}]}\n"
 
 START_TEST(a_drawn_source_measures_like_one_that_was_put_there) {
     start(slab, 1);
@@ -69,7 +70,9 @@ START_TEST(a_drawn_source_measures_like_one_that_was_put_there) {
                               first, second),
                          NULL),
                 0);
-    static const char *const names[] = {"mesons/pion", "baryons/nucleon", "unequal_mesons/rho"};
+    static const char *const names[] = {"mesons/pion",         "baryons/nucleon",
+                                        "unequal_mesons/rho",  "sinks/0/mesons/pion",
+                                        "three_point/0/local", "three_point/0/conserved"};
     for (size_t i = 0; i < 2 * sizeof names / sizeof *names; i++) {
         const char *name = text("/sources/%zu/%s", i % 2, names[i / 2]);
         assert_same_dataset(read_dataset(folder, "drawn/conf.0.h5", name),
