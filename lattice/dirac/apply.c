@@ -8,12 +8,15 @@ static void apply_in_batches(const qs_dirac *dirac, const qs_operator *op, doubl
     const int width = op->format.width;
     const int64_t volume = op->layout->geometry.volume;
     for (int first = 0; first < columns; first += width) {
-        for (int c = 0; c < width && first + c < columns; c++)
+        const int count = columns - first < width ? columns - first : width;
+        qs_spinor *targets[QS_MAX_COLUMNS];
+        for (int c = 0; c < count; c++) {
             qs_field_import(op->layout, width, in_field, c, in + (first + c) * volume, 1);
+            targets[c] = out + (first + c) * volume;
+        }
         qs_clear_open_ends(dirac, op->format, 2, in_field);
         qs_operator_apply(op, 1, out_field, in_field);
-        for (int c = 0; c < width && first + c < columns; c++)
-            qs_field_export(op->layout, width, out_field, c, out + (first + c) * volume, 1);
+        qs_field_export(op->layout, width, out_field, count, targets, NULL);
     }
 }
 

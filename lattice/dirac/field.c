@@ -29,21 +29,26 @@ void qs_field_import(const qs_layout *layout, int width, double *field, int colu
     }
 }
 
-void qs_field_export(const qs_layout *layout, int width, const double *field, int column,
-                     qs_spinor *target, double scale) {
-    int offsets[4][3];
-    list_components(width, column, offsets);
-    const qs_sites sites = qs_layout_sites(layout, 2);
-#pragma omp parallel
-    for (int stretch = 0; stretch < sites.stretches; stretch++) {
-        const qs_range own = qs_thread_stretch(sites, stretch);
-        for (int64_t site = own.first; site < own.first + own.count; site++) {
-            const double complex *from = (const double complex *)field + site * width * 12;
-            qs_spinor *to = &target[qs_layout_natural(layout, site)];
-            for (int spin = 0; spin < 4; spin++)
-                for (int colour = 0; colour < 3; colour++)
-                    to->e[spin][colour] = scale * from[offsets[spin][colour]];
-        }
+static void export_site(int width, const double *site, int column, double factor, qs_spinor *to) {
+    const int row_length = 2 * qs_pack(width);
+    const double complex *from = (const double complex *)(site + qs_quad_offset(width, 0, column));
+    for (int spin = 0; spin < 4; spin++)
+        for (int colour = 0; colour < 3; colour++)
+            to->e[spin][colour] = factor * from[(spin / 2 * 3 + colour) * row_length + spin % 2];
+}
+
+/* In natural order, so that the targets are written in sequence. A site is read whole. */
+void qs_field_export(const qs_layout *layout, int width, const double *field, int columns,
+                     qs_spinor *const *targets, const double *scales) {
+    const qs_geometry *g = &layout->geometry;
+#pragma omp parallel for
+    for (int64_t natural = 0; natural < g->volume; natural++) {
+        int x[4];
+        qs_box_position(g->local, natural, x);
+        const int64_t site = qs_parity(g, x) * layout->sites[QS_EVEN] + layout->place[natural];
+        for (int c = 0; c < columns; c++)
+            export_site(width, field + site * width * QS_SPINOR_REALS, c,
+                        scales ? 1 / scales[c] : 1, &targets[c][natural]);
     }
 }
 

@@ -34,12 +34,14 @@ static inline int qs_field_component(int width, int column, int spin, int colour
     return qs_quad_offset(width, spin / 2 * 3 + colour, column) / 2 + spin % 2;
 }
 
-/* One column of a double-precision field on all sites, from or to natural order, times `scale`.
- * A NULL source is zero. */
+/* One column of a double-precision field on all sites, from natural order, times `scale`. A NULL
+ * source is zero. */
 void qs_field_import(const qs_layout *layout, int width, double *field, int column,
                      const qs_spinor *source, double scale);
-void qs_field_export(const qs_layout *layout, int width, const double *field, int column,
-                     qs_spinor *target, double scale);
+/* The first `columns` columns to natural order, each divided by its scale unless `scales` is NULL.
+ */
+void qs_field_export(const qs_layout *layout, int width, const double *field, int columns,
+                     qs_spinor *const *targets, const double *scales);
 
 /* Between `format` and the next lower precision, with a scale for each column:
  * low = scale high, and high = base + scale low. `base` may be NULL. A scale of zero takes

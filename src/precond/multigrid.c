@@ -85,11 +85,16 @@ static void forget(qs_precond *base) {
     qs_coarse_solver_forget(&self->coarse);
 }
 
+static qs_status heed_caller(const multigrid *self) {
+    return self->host->interrupted(self->host->owner) ? QS_INTERRUPTED : QS_OK;
+}
+
 /* A low mode of D has the odd part k N H x_e. */
 static qs_status coarsen(multigrid *self, float *(*tests)[2], int batches, qs_error *error) {
     const qs_operator *op = &self->host->single;
     for (int i = 0; i < batches; i++)
         qs_schur_complete(op, tests[i][QS_ODD], tests[i][QS_EVEN], 0, NULL);
+    QS_TRY(heed_caller(self));
     QS_TRY(qs_prolongator_build(&self->prolongator, tests, error));
     forget(&self->base);
     return qs_coarse_build(&self->coarse.op, op, (float *[]){self->residual, op->odd}, error);
@@ -100,6 +105,7 @@ static qs_status refine(multigrid *self, float *(*tests)[2], int batches) {
     QS_TRY(set_coarse_quark(self));
     for (int i = 0; i < batches; i++) {
         float *refined = tests[i][QS_ODD];
+        QS_TRY(heed_caller(self));
         QS_TRY(cycle(self, refined, tests[i][QS_EVEN]));
         qs_algebra_normalise(&self->algebra, refined);
         tests[i][QS_ODD] = tests[i][QS_EVEN];
@@ -117,6 +123,7 @@ static qs_status adapt(multigrid *self, float *(*tests)[2], int batches, qs_erro
         qs_clear_open_ends(self->host->dirac, op->format, 1, tests[i][QS_EVEN]);
         qs_algebra_normalise(&self->algebra, tests[i][QS_EVEN]);
         for (int round = 0; round < DAMPING_ROUNDS; round++) {
+            QS_TRY(heed_caller(self));
             qs_schur_residual(op, self->residual, NULL, tests[i][QS_EVEN]);
             qs_smoother_add(&self->host->smoother, tests[i][QS_EVEN], tests[i][QS_EVEN],
                             self->residual);

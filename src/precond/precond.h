@@ -14,6 +14,9 @@ typedef struct qs_precond_host {
     qs_smoother smoother;
     int test_vectors; /* for multigrid */
     qs_timers *timers;
+    /* For long set-ups: whether the caller wants to stop. The same on all ranks. */
+    bool (*interrupted)(void *owner);
+    void *owner;
 } qs_precond_host;
 
 static inline qs_status qs_precond_tune(qs_precond_host *host, qs_smoother_role role) {

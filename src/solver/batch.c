@@ -120,14 +120,17 @@ qs_status qs_batch_deliver(qs_batch *batch, int mass, const qs_krylov_result *re
                            double seconds, qs_error *error) {
     const qs_column_stream *stream = batch->stream;
     batch->reports[mass].seconds += seconds;
+    qs_spinor *targets[QS_MAX_COLUMNS];
+    for (int c = 0; c < batch->columns; c++)
+        targets[c] = stream->solution(stream->user, mass, batch->first_column + c);
+    qs_field_export(&batch->layout, batch->op.format.width, batch->x, batch->columns, targets,
+                    batch->scales);
     for (int c = 0; c < batch->columns; c++) {
         const int column = batch->first_column + c;
         record(&batch->reports[mass], &results[c], batch->options->tolerance);
         double *worst = batch->slice_residuals + (int64_t)mass * batch->slices.count;
         for (int t = 0; t < batch->slices.count; t++)
             worst[t] = fmax(worst[t], qs_slice_residual(&batch->slices, t, c));
-        qs_field_export(&batch->layout, batch->op.format.width, batch->x, c,
-                        stream->solution(stream->user, mass, column), 1 / batch->scales[c]);
         if (stream->delivered)
             QS_TRY(stream->delivered(stream->user, mass, column, error));
     }

@@ -72,13 +72,22 @@ static bool has_smoother(const qs_inner_solver *self) {
     return self->host.smoother.room != NULL;
 }
 
+static bool interrupted(void *owner) {
+    const qs_inner_solver *self = owner;
+    const qs_correction *waiting = self->correction;
+    double residual = 0;
+    for (int c = 0; c < self->host.single.format.width; c++)
+        residual = fmax(residual, waiting->residuals[c]);
+    return qs_batch_monitor(self->batch, waiting->mass, waiting->steps_so_far, residual);
+}
+
 qs_status qs_inner_solver_create(qs_batch *batch, qs_inner_solver **made, qs_error *error) {
     const qs_format single = {batch->op.format.isa, QS_SINGLE, batch->op.format.width};
     qs_inner_solver *self = *made = calloc(1, sizeof *self);
     if (self)
         *self = (qs_inner_solver){
             .batch = batch,
-            .host.timers = batch->timers,
+            .host = {.timers = batch->timers, .interrupted = interrupted, .owner = self},
             .loaded = NO_SUBJECT,
             .rated = {NO_SUBJECT, NO_SUBJECT},
             .b = qs_allocate(batch->layout.geometry.volume, qs_site_bytes(single))};
@@ -207,6 +216,8 @@ static qs_status set_up(qs_inner_solver *self, subject lightest, qs_error *error
     }
     if (m->setup_status == QS_OUT_OF_MEMORY)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the preconditioner's set-up");
+    if (m->setup_status == QS_INTERRUPTED)
+        return QS_FAIL(error, QS_INTERRUPTED, "the monitor stopped the preconditioner's set-up");
     m->set_up_for = lightest;
     return QS_OK;
 }
@@ -307,6 +318,7 @@ qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction,
                          double *scales, qs_krylov_result *results, qs_error *error) {
     const qs_batch *batch = self->batch;
     const qs_format format = batch->op.format;
+    self->correction = correction;
     const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_SETUP);
     const qs_status status = prepare(self, correction->mass, error);
     qs_timers_switch(batch->timers, phase);
@@ -317,7 +329,6 @@ qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction,
             correction->targets[c] > 0 ? 1 / (correction->residuals[c] * batch->b_norms[c]) : 0;
         results[c] = (qs_krylov_result){.status = self->method.status};
     }
-    self->correction = correction;
     if (self->method.precond)
         self->method.precond->turns = 0;
     if (self->method.status == QS_OK) {

@@ -6,9 +6,10 @@
 #include "lattice/core/timers.h"
 #include "src/solver/plan.h"
 
-/* Lets the caller hold fewer columns than a solve has. The pointers are to this rank's sites and
- * are used before the next callback. Each mass's columns come once each, in rising order, whether
- * or not it converged; the masses come in any order. */
+/* Lets the caller hold fewer columns than a solve has. The pointers are to this rank's sites. A
+ * source is used before the next callback, and a solution before the next delivery. Each mass's
+ * columns come once each, in rising order, whether or not it converged; the masses come in any
+ * order. */
 typedef struct qs_column_stream {
     void *user;
     const qs_spinor *(*source)(void *user, int column);

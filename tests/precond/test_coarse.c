@@ -62,12 +62,16 @@ static void apply_plain(const levels *l, double mass, float *field) {
     const int width = l->fine.format.width;
     double *wide = qs_allocate(fine_reals(l), sizeof *wide);
     ck_assert_ptr_nonnull(wide);
-    qs_spinor *in = zero_spinors(&layout->geometry, 1), *out = zero_spinors(&layout->geometry, 1);
+    qs_spinor *in = zero_spinors(&layout->geometry, width),
+              *out = zero_spinors(&layout->geometry, 1);
     for (int64_t i = 0; i < fine_reals(l); i++)
         wide[i] = field[i];
+    qs_spinor *columns[QS_MAX_COLUMNS];
+    for (int c = 0; c < width; c++)
+        columns[c] = in + c * layout->geometry.volume;
+    qs_field_export(layout, width, wide, width, columns, NULL);
     for (int c = 0; c < width; c++) {
-        qs_field_export(layout, width, wide, c, in, 1);
-        reference_apply(l->problem.reference, mass, 1, in, out);
+        reference_apply(l->problem.reference, mass, 1, columns[c], out);
         qs_field_import(layout, width, wide, c, out, 1 / (4 + mass));
     }
     for (int64_t i = 0; i < fine_reals(l); i++)

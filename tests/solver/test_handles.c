@@ -107,11 +107,11 @@ END_TEST
 
 enum { STREAMED_COLUMNS = 13 };
 
-/* A client that holds one source and one solution at a time. */
+/* A client that holds one source and one mass's solutions at a time. */
 typedef struct stream_client {
     const solver_case *c;
     solve_request request;
-    qs_spinor *source, *solution;
+    qs_spinor *source, *solutions;
     int delivered[2];
 } stream_client;
 
@@ -124,16 +124,17 @@ static const qs_spinor *give_source(void *user, int column) {
 
 static qs_spinor *give_room(void *user, int mass, int column) {
     stream_client *client = user;
-    ck_assert_int_eq(column, client->delivered[mass]);
-    return client->solution;
+    ck_assert_int_ge(column, client->delivered[mass]);
+    return client->solutions + column * client->c->problem.geometry->volume;
 }
 
 static qs_status take_solution(void *user, int mass, int column, qs_error *error) {
     (void)error;
     stream_client *client = user;
+    const qs_spinor *solution = give_room(user, mass, column);
     ck_assert_int_eq(column, client->delivered[mass]++);
     ck_assert_double_le(problem_residual(&client->c->problem, client->request.masses[mass], 1,
-                                         give_source(user, column), client->solution),
+                                         give_source(user, column), solution),
                         1.001e-10);
     return QS_OK;
 }
@@ -144,7 +145,7 @@ START_TEST(stream_delivers_each_column_once_and_in_order) {
     stream_client client = {.c = &c,
                             .request = two_masses(STREAMED_COLUMNS, sources),
                             .source = c.sources,
-                            .solution = c.sources + c.problem.geometry->volume};
+                            .solutions = zero_spinors(c.problem.geometry, STREAMED_COLUMNS)};
     const qs_quark quarks[] = {{client.request.masses[0], 0}, {client.request.masses[1], 0}};
     const qs_column_stream stream = {&client, give_source, give_room, take_solution};
     qs_error error;
@@ -152,6 +153,7 @@ START_TEST(stream_delivers_each_column_once_and_in_order) {
                                      &stream, &error));
     for (int mass = 0; mass < 2; mass++)
         ck_assert_int_eq(client.delivered[mass], STREAMED_COLUMNS);
+    free(client.solutions);
     free(sources);
     case_destroy(&c);
 }

@@ -56,8 +56,10 @@ static qs_spinor *to_spinors(const qs_operator *op, void *field) {
         field = higher;
     }
     qs_spinor *spinors = zero_spinors(&op->layout->geometry, op->format.width);
+    qs_spinor *targets[QS_MAX_COLUMNS];
     for (int c = 0; c < op->format.width; c++)
-        qs_field_export(op->layout, op->format.width, field, c, spinors + c * volume, 1);
+        targets[c] = spinors + c * volume;
+    qs_field_export(op->layout, op->format.width, field, op->format.width, targets, NULL);
     qs_release(field);
     return spinors;
 }
