@@ -110,10 +110,13 @@ static bool select_block(const transfer *move, hid_t space, int row, hsize_t blo
     return H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, move->block_shape, NULL) >= 0;
 }
 
-static bool starts_with_nan(const transfer *move) {
-    const size_t parts = H5Tget_class(move->type) == H5T_COMPOUND ? 2 : 1;
-    return H5Tget_size(move->type) == parts * sizeof(float) ? isnan(*(const float *)move->block)
-                                                            : isnan(*(const double *)move->block);
+/* A failure leaves NaN, and the residual that it reached. */
+static bool has_failed(const carrier *now, const transfer *move) {
+    const bool single =
+        H5Tget_class(move->type) == H5T_COMPOUND && H5Tget_size(move->type) == 2 * sizeof(float);
+    const double first = single ? *(const float *)move->block : *(const double *)move->block;
+    return isnan(first) || (strstr(now->name, QS_SEQUENTIAL_RESIDUALS_DATASET) &&
+                            first > now->writer->output->settings->solver.tolerance);
 }
 
 /* C_ji(p) = conj C_ij(-p), in every channel. */
@@ -154,7 +157,7 @@ static bool carry_row(carrier *now, const transfer *move, int from, int to, bool
             H5Dread(move->from, move->type, move->block_space, move->from_space, H5P_DEFAULT,
                     move->block) < 0)
             return false;
-        if (block == 0 && starts_with_nan(move) != (now->which == QS_FAILED_ROWS))
+        if (block == 0 && has_failed(now, move) != (now->which == QS_FAILED_ROWS))
             return true;
         if (block == 0 && leave_to_all_ranks(now, move, from, to))
             return true;

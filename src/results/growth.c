@@ -51,6 +51,26 @@ static void mark_solves(qs_growth *growth) {
         mark_three_point(growth, index++, item);
 }
 
+static bool stores_doubles(const cJSON *settings) {
+    const cJSON *output = cJSON_GetObjectItem(settings, "output");
+    return strcmp(qs_entry_text(output, "propagators"), "none") != 0 &&
+           strcmp(qs_entry_text(output, "precision"), "double") == 0;
+}
+
+/* A propagator serves only if it is known to be right on every time slice. */
+static void mark_stored(qs_growth *growth, const cJSON *entry) {
+    const qs_axis *masses = &growth->match.axes[QS_MASS_AXIS];
+    for (int mass = 0; mass < masses->count; mass++) {
+        const cJSON *item = qs_entry_mass(entry, masses->origin[mass]);
+        if (growth->forward[mass] && !lacks_mass(growth, mass) &&
+            qs_entry_number(item, "slice_residual") >= 0 &&
+            !cJSON_HasObjectItem(item, "unresolved_from")) {
+            growth->stored[mass] = true;
+            growth->forward[mass] = false;
+        }
+    }
+}
+
 bool qs_growth_plan(qs_growth *growth, const cJSON *run, const cJSON *result, const cJSON *entry) {
     *growth = (qs_growth){0};
     qs_match_init(&growth->match, run, result);
@@ -61,14 +81,18 @@ bool qs_growth_plan(qs_growth *growth, const cJSON *run, const cJSON *result, co
     growth->united = qs_match_union(&growth->match);
     growth->retried = calloc((size_t)masses->count, sizeof(bool));
     growth->forward = calloc((size_t)masses->count, sizeof(bool));
+    growth->stored = calloc((size_t)masses->count, sizeof(bool));
     growth->sequential = calloc(three_points * (size_t)masses->count + 1, sizeof(bool));
-    if (!growth->united || !growth->retried || !growth->forward || !growth->sequential)
+    if (!growth->united || !growth->retried || !growth->forward || !growth->stored ||
+        !growth->sequential)
         return false;
     for (int mass = 0; mass < masses->count; mass++)
         growth->retried[mass] =
             masses->origin[mass] != QS_NOT_HELD &&
             !qs_entry_has_status(qs_entry_mass(entry, masses->origin[mass]), "converged");
     mark_solves(growth);
+    if (stores_doubles(result))
+        mark_stored(growth, entry);
     return true;
 }
 
@@ -77,8 +101,16 @@ void qs_growth_free(qs_growth *growth) {
     cJSON_Delete(growth->united);
     free(growth->retried);
     free(growth->forward);
+    free(growth->stored);
     free(growth->sequential);
     *growth = (qs_growth){0};
+}
+
+void qs_growth_solve_stored(qs_growth *growth) {
+    for (int mass = 0; mass < growth->match.axes[QS_MASS_AXIS].count; mass++) {
+        growth->forward[mass] |= growth->stored[mass];
+        growth->stored[mass] = false;
+    }
 }
 
 typedef struct sentence {
@@ -146,4 +178,7 @@ void qs_growth_describe(const qs_growth *growth, char *text, size_t bytes) {
         append(words, " and ");
         append_solves(words, growth, growth->sequential, three_points * masses, "sequential ones");
     }
+    const int stored = count_marks(growth->stored, masses) * axes[QS_SOURCE_AXIS].held;
+    if (stored > 0)
+        append(words, ", and reads %d back", stored);
 }

@@ -14,6 +14,7 @@ typedef struct qs_growth {
     /* What is solved from a source that is held. From a new one, everything is. */
     bool *forward;    /* [mass] */
     bool *sequential; /* [three-point function][mass] */
+    bool *stored;     /* [mass]: it is needed, but read from the result rather than solved */
 } qs_growth;
 
 /* For the result with these recorded settings and this entry. False if they conflict with the
@@ -21,6 +22,9 @@ typedef struct qs_growth {
 bool qs_growth_plan(qs_growth *growth, const struct cJSON *run, const struct cJSON *result,
                     const struct cJSON *entry);
 void qs_growth_free(qs_growth *growth);
+
+/* Gives up reading propagators back. */
+void qs_growth_solve_stored(qs_growth *growth);
 
 /* What is missing, such as "1 mass (kappa 0.125), 2 sources: solves 10 of 16 propagators". */
 void qs_growth_describe(const qs_growth *growth, char *text, size_t bytes);

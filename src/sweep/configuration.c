@@ -150,6 +150,7 @@ static qs_status solve_sources(configuration *now, qs_error *error) {
     for (int i = 0; i < now->settings->source_count; i++) {
         if (!qs_growing_needs(&now->growing, i, &measurement.forward, &measurement.sequential))
             continue;
+        measurement.stored = measurement.forward ? &now->growing.stored : NULL;
         const qs_source source = qs_source_on_field(now->settings, i, now->record);
         qs_timers_switch(timers, QS_PHASE_SETUP);
         QS_TRY(qs_smeared_links_add_source(&now->links, &source.smearing, error));

@@ -1,5 +1,6 @@
 #include "src/sweep/growing.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -91,6 +92,8 @@ qs_status qs_growing_start(qs_growing *growing, const qs_output *output, const q
     growing->keeps = qs_comm_any(group, earlier->kind == QS_EARLIER_GROWS);
     qs_output_path(output, record->configuration, growing->path);
     qs_staging_init(&growing->staging, output->folder, record->stem);
+    growing->stored = (qs_stored){&growing->plan, output->settings->output.propagators,
+                                  output->folder, record->stem};
     QS_TRY(share_earlier(growing, output, earlier, error));
     return qs_comm_agree(group, plan(growing, output, error), error);
 }
@@ -116,9 +119,23 @@ static qs_status check_gauge_copy(const qs_growing *growing, const qs_writer *wr
     return QS_OK;
 }
 
-qs_status qs_growing_prepare(const qs_growing *growing, const qs_writer *writer, qs_error *error) {
+/* Stored and new propagators meet in one trace, so the same copy is not enough for that. */
+static bool gauge_has_drifted(const qs_growing *growing, const qs_record *record) {
+    const double rounding = 1e-11;
+    const cJSON *fixing = cJSON_GetObjectItem(earlier_entry(growing), "gauge_fixing");
+    bool drifted = false;
+    for (int i = 0; record->fixed && i < QS_SIGNATURE_LENGTH; i++) {
+        const cJSON *earlier = cJSON_GetArrayItem(qs_entry_list(fixing, "signature"), i);
+        drifted |= !(fabs(cJSON_GetNumberValue(earlier) - record->signature[i]) < rounding);
+    }
+    return drifted;
+}
+
+qs_status qs_growing_prepare(qs_growing *growing, const qs_writer *writer, qs_error *error) {
     if (!growing->keeps)
         return QS_OK;
+    if (qs_comm_any(growing->group, gauge_has_drifted(growing, writer->record)))
+        qs_growth_solve_stored(&growing->plan);
     QS_TRY(qs_comm_agree(growing->group,
                          is_first(growing) ? check_gauge_copy(growing, writer, error) : QS_OK,
                          error));
@@ -138,7 +155,7 @@ bool qs_growing_needs(const qs_growing *growing, int source, const bool **forwar
     *sequential = held ? plan->sequential : NULL;
     bool needed = !held;
     for (int mass = 0; held && mass < plan->match.axes[QS_MASS_AXIS].count; mass++)
-        needed |= plan->forward[mass];
+        needed |= plan->forward[mass] || plan->stored[mass];
     return needed;
 }
 

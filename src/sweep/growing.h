@@ -7,6 +7,7 @@
 #include "src/results/earlier.h"
 #include "src/results/growth.h"
 #include "src/results/staging.h"
+#include "src/results/stored.h"
 #include "src/results/writer.h"
 #include "src/runfile/widened.h"
 
@@ -22,6 +23,7 @@ typedef struct qs_growing {
     qs_widened wide;
     qs_output output; /* of the new file */
     qs_staging staging;
+    qs_stored stored;
 } qs_growing;
 
 /* `earlier` counts on the group's first rank; nothing becomes active unless it `unites`. */
@@ -32,7 +34,7 @@ void qs_growing_free(qs_growing *growing);
 
 /* With the writer open and the gauge fixed: refuses if the new numbers would not fit the earlier.
  */
-qs_status qs_growing_prepare(const qs_growing *growing, const qs_writer *writer, qs_error *error);
+qs_status qs_growing_prepare(qs_growing *growing, const qs_writer *writer, qs_error *error);
 
 /* The entry of the earlier result if its numbers are kept, else NULL. */
 const struct cJSON *qs_growing_kept_entry(const qs_growing *growing);

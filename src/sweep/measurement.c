@@ -92,8 +92,9 @@ qs_status qs_measure_mass(const qs_measurement *measurement, const qs_solution *
     const int slot = qs_forward_slot(quark->mass);
     const qs_spinor *columns = qs_columns_gather(&workspace->columns, slot);
     QS_TRY(qs_workspace_check_scratch(workspace, error));
-    QS_TRY(qs_writer_put_propagator(measurement->writer, quark->source, quark->mass,
-                                    quark->converged ? columns : NULL, quark->residual, error));
+    if (!quark->stored)
+        QS_TRY(qs_writer_put_propagator(measurement->writer, quark->source, quark->mass,
+                                        quark->converged ? columns : NULL, quark->residual, error));
     for (int sink = QS_MAIN_SINK; sink < settings->measure.sink_count; sink++)
         if (qs_sink_at(settings, sink)->steps == 0)
             QS_TRY(measure_sink(measurement, quark, sink, error));

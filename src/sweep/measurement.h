@@ -2,6 +2,7 @@
 #ifndef QS_SWEEP_MEASUREMENT_H
 #define QS_SWEEP_MEASUREMENT_H
 
+#include "src/results/stored.h"
 #include "src/results/writer.h"
 #include "src/sweep/smeared_links.h"
 #include "src/sweep/workspace.h"
@@ -15,8 +16,9 @@ typedef struct qs_measurement {
     const qs_smeared_links *links;
     /* What is to be solved and written, or NULL for all. A marked three-point function needs its
      * spectator and its forward mass marked in the first. */
-    const bool *forward;    /* [mass] */
-    const bool *sequential; /* [three-point function][mass] */
+    const bool *forward;     /* [mass] */
+    const bool *sequential;  /* [three-point function][mass] */
+    const qs_stored *stored; /* further forward propagators, which are read; or NULL */
 } qs_measurement;
 
 /* A propagator whose last column has come to the workspace's store. */
@@ -25,6 +27,7 @@ typedef struct qs_solution {
     const int *position; /* of the source */
     bool converged;
     double residual;
+    bool stored; /* the result has it already */
 } qs_solution;
 
 /* What a quark picks up round the time direction; 0 if it cannot go round. */

@@ -92,8 +92,8 @@ static qs_spinor *place_solution(void *user, int place, int column) {
 static qs_status measure(const source_solve *now, int place, bool converged, double residual,
                          qs_error *error) {
     const qs_measurement *measurement = now->measurement;
-    const qs_solution quark = {now->index, now->masses[place], now->source->position, converged,
-                               residual};
+    const qs_solution quark = {now->index, now->masses[place], now->source->position,
+                               converged,  residual,           false};
     if (converged)
         qs_check_resolution(measurement, quark.position[3], quark.mass,
                             qs_solver_slice_residuals(measurement->workspace->solver, place));
@@ -197,9 +197,48 @@ static qs_status solve_three_point(source_solve *now, qs_error *error) {
     return QS_OK;
 }
 
+/* One that cannot be read joins those to be solved. */
+static qs_status measure_stored(source_solve *now, int mass, qs_error *error) {
+    const qs_measurement *measurement = now->measurement;
+    qs_workspace *workspace = measurement->workspace;
+    if (qs_tracker_stopped(now->tracker))
+        return QS_INTERRUPTED;
+    for (int column = 0; column < QS_COLUMNS; column++)
+        qs_columns_place(&workspace->columns, qs_forward_slot(mass), column);
+    qs_spinor *columns = qs_columns_gather(&workspace->columns, qs_forward_slot(mass));
+    const qs_solution quark = {now->index, mass, now->source->position, true, .stored = true};
+    qs_error cause;
+    if (qs_stored_read(measurement->stored, &workspace->geometry, now->index, mass, columns,
+                       &cause) == QS_OK)
+        return qs_measure_mass(measurement, &quark, error);
+    qs_tracker_warn(now->tracker, measurement->record,
+                    "a propagator is solved again, and its stored copy left as it is: %s",
+                    cause.message);
+    qs_columns_drop(&workspace->columns, qs_forward_slot(mass));
+    now->masses[now->count++] = mass;
+    return QS_OK;
+}
+
+static qs_status measure_all_stored(source_solve *now, qs_error *error) {
+    const qs_measurement *measurement = now->measurement;
+    const qs_phase before = qs_timers_switch(&measurement->record->timers, QS_PHASE_IO);
+    for (int mass = 0; mass < measurement->settings->quark_count; mass++)
+        if (measurement->stored->plan->stored[mass])
+            QS_TRY(measure_stored(now, mass, error));
+    qs_timers_switch(&measurement->record->timers, before);
+    /* Three-point functions need the source, which a forward solve would have made. */
+    for (int column = 0; !now->count && measurement->workspace->currents && column < QS_COLUMNS;
+         column++)
+        QS_TRY(fill_column(now, column, error));
+    return QS_OK;
+}
+
 static qs_status solve_all(source_solve *now, qs_error *error) {
     const qs_measurement *measurement = now->measurement;
-    if (choose_masses(now, measurement->forward, 0))
+    choose_masses(now, measurement->forward, 0);
+    if (measurement->stored)
+        QS_TRY(measure_all_stored(now, error));
+    if (now->count > 0)
         QS_TRY(solve(now, error));
     while (++now->three_point < measurement->settings->measure.three_point_count)
         if (choose_masses(now, measurement->sequential, now->three_point))

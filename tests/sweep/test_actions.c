@@ -196,8 +196,7 @@ START_TEST(a_file_source_must_keep_off_the_end_slices) {
 END_TEST
 
 START_TEST(resuming_compares_each_key) {
-    static const char *const changes[] = {"action.twisted_masses=0.1",
-                                          "action.links.rho=0.2",
+    static const char *const changes[] = {"action.links.rho=0.2",
                                           "action.clover_links=plain",
                                           "action.clover=exponential",
                                           "action.xi0=2",

@@ -1,0 +1,20 @@
+/* The propagators of a result that grows, read back in the place of a solve. */
+#ifndef QS_RESULTS_STORED_H
+#define QS_RESULTS_STORED_H
+
+#include "lattice/core/geometry.h"
+#include "lattice/core/su3.h"
+#include "src/results/growth.h"
+#include "src/runfile/settings.h"
+
+typedef struct qs_stored {
+    const qs_growth *plan; /* its `stored` marks the masses */
+    qs_propagator_format format;
+    const char *folder, *stem; /* of the earlier result */
+} qs_stored;
+
+/* The indices are the union's. Collective. */
+qs_status qs_stored_read(const qs_stored *stored, const qs_geometry *geometry, int source, int mass,
+                         qs_spinor *columns, qs_error *error);
+
+#endif
