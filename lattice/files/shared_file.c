@@ -58,7 +58,8 @@ qs_status qs_shared_close(qs_shared_file *shared, qs_status status, qs_error *er
 static qs_status copy_span(const char *path, const qs_shared_file *shared,
                            const qs_atomic_file *file, qs_file_span span, qs_error *error) {
     char *block = malloc(BLOCK_BYTES);
-    QS_TRY(qs_comm_allocated(NULL, block != NULL, "a file buffer", error));
+    if (!block)
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a file buffer");
     qs_input input;
     qs_status reading = qs_input_open(&input, path, error), writing = QS_OK;
     for (int64_t done = 0; reading == QS_OK && writing == QS_OK && done < span.bytes;
