@@ -22,12 +22,14 @@ static qs_status check_field(hid_t file, const qs_record *record, qs_error *erro
 }
 
 /* A gauge condition has many solutions: Gribov copies, and their constant rotations. Release 0.1.0
- * left no signature; the same number of steps to the same maximum is then the best evidence. */
+ * left no signature, and took other steps near the end. From one field, the same maximum is then
+ * the evidence; a functional falls short of its maximum by a modest multiple of theta. */
 bool qs_is_same_gauge_copy(const cJSON *fixing, const qs_record *record) {
     const cJSON *signature = qs_entry_list(fixing, "signature");
+    const double theta = qs_entry_number(fixing, "precision") + record->fixing.theta;
     if (!signature)
-        return qs_entry_number(fixing, "iterations") == record->fixing.iterations &&
-               fabs(qs_entry_number(fixing, "functional") - record->fixing.functional) < 1e-10;
+        return fabs(qs_entry_number(fixing, "functional") - record->fixing.functional) <
+               fmin(1e-8, 1e-12 + 1e3 * theta);
     for (int i = 0; i < QS_SIGNATURE_LENGTH; i++)
         if (!(fabs(cJSON_GetNumberValue(cJSON_GetArrayItem(signature, i)) - record->signature[i]) <
               1e-4))

@@ -7,6 +7,7 @@
 
 #include "lattice/formats/gauge_file.h"
 #include "src/results/catalogue.h"
+#include "src/results/provenance.h"
 #include "tests/support/grown.h"
 
 static const char *release; /* the frozen folder */
@@ -190,6 +191,24 @@ START_TEST(its_biased_noise_is_kept_but_never_resumed) {
 }
 END_TEST
 
+/* Its result has no signature, and its fixing took another number of steps. */
+START_TEST(its_gribov_copy_is_recognised) {
+    qs_error error;
+    qs_gauge *gauge;
+    qs_record record = {0};
+    ASSERT_OK(qs_gauge_load("tests/release/0.1.0/gauge/nersc.64", NULL, &gauge, NULL, &error));
+    ASSERT_OK(qs_gauge_fix(gauge, QS_FIX_COULOMB, 1e-10, 5000, &record.fixing, &error));
+    qs_gauge_destroy(gauge);
+    const cJSON *fixing = cJSON_GetObjectItem(
+        result_json("tests/release/0.1.0/noise-fixed-by-run", "nersc.64", "record"),
+        "gauge_fixing");
+    ck_assert(qs_entry_number(fixing, "iterations") != record.fixing.iterations);
+    ck_assert(qs_is_same_gauge_copy(fixing, &record));
+    record.fixing.functional += 1e-7;
+    ck_assert(!qs_is_same_gauge_copy(fixing, &record));
+}
+END_TEST
+
 START_TEST(resuming_clears_its_noise_on_an_unfixed_field) {
     enter_copy();
     ck_assert_int_eq(verdict_on("sources"), QS_NOISE_UNCHECKED);
@@ -231,6 +250,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, its_results_grow, 0, sizeof growths / sizeof *growths);
     tcase_add_test(tests, its_report_has_the_same_columns_and_numbers);
     tcase_add_loop_test(tests, its_biased_noise_is_kept_but_never_resumed, 0, 2);
+    tcase_add_test(tests, its_gribov_copy_is_recognised);
     tcase_add_test(tests, resuming_clears_its_noise_on_an_unfixed_field);
     tcase_add_test(tests, its_flags_and_printed_keys_work);
 }
