@@ -12,7 +12,7 @@ static void assert_right(const char *folder, const char *start, double truth) {
     ck_assert_double_eq_tol(csv_number(folder, start, "value"), truth, 3 * error);
 }
 
-static const char *open_folder(int open, int first, int second) {
+static const char *walled_folder(int open, int first, int second) {
     const char *source = "{\"type\":\"point\",\"position\":[0,0,0,";
     return synthetic_folder(&(synthetic_run){
         .count = 20,
@@ -25,7 +25,7 @@ static const char *open_folder(int open, int first, int second) {
 }
 
 START_TEST(mirror_images_are_averaged) {
-    const char *folder = open_folder(20, 29, 2);
+    const char *folder = walled_folder(20, 29, 2);
     assert_contains(report(folder), "wall_distance=2 (2 averaged)");
     assert_caveat(folder, "walls", true);
     for (const char *const *name = ARGUMENTS("pion", "rho", "nucleon", "pcac"); *name; name++) {
@@ -41,7 +41,7 @@ START_TEST(mirror_images_are_averaged) {
 END_TEST
 
 START_TEST(other_distances_and_boundaries_are_not) {
-    const char *folder = open_folder(17, 1, 21);
+    const char *folder = walled_folder(17, 1, 21);
     report_with(folder, "--window", "10:20");
     assert_caveat(folder, "unlike_sources", true);
     assert_caveat(folder, "mixed_boundaries", true);
@@ -134,7 +134,43 @@ START_TEST(free_quarks_run_backwards_from_a_late_source) {
 }
 END_TEST
 
+/* A free quark at rest has the propagator exp(-E t) (1 + g_t) / (2 volume (1 + m)), with
+ * exp(E) = 1 + m. */
+START_TEST(free_quarks_have_known_mesons_and_currents) {
+    const char *folder =
+        free_run(48, "action: {masses: [0.3, 0.5]}\nmeasure: {unequal_masses: true, "
+                     "three_point: [{separation: 20, spectator: 1, forward: 0}]}");
+    const double m = log(1.3 * 1.5), amplitude = 6 / (8 * 1.3 * 1.5);
+    const struct {
+        const char *row;
+        double truth;
+    } rows[] = {{"pion_unequal", m},
+                {"decay_constant_bare_unequal", sqrt(2 * amplitude / m)},
+                {"z_v", 1.3},
+                {"vector_ratio,0.116279069767", 1 / 1.3},
+                {"vector_ratio,0.111111111111", 1 / sqrt(1.3 * 1.5)}};
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+        assert_status(folder, rows[i].row, "ok");
+        ck_assert_double_eq_tol(csv_number(folder, rows[i].row, "value"), rows[i].truth,
+                                2e-3 * rows[i].truth);
+    }
+}
+END_TEST
+
+/* Free quarks have cosh E = 1 + (m^2 + mu^2) / (2 + 2 m), and the pion 2 E. */
+START_TEST(mu_is_tuned_where_kappa_is_fixed) {
+    const char *folder =
+        free_run(32, "action: {masses: [0.25], twisted_masses: [-0.7, -0.8, -0.75, -0.85, 0.77]}");
+    report_with(folder, "--target", text("%.9f", 2 * acosh(1 + (0.0625 + 0.78 * 0.78) / 2.5)));
+    assert_status(folder, "tuned_twisted_mass", "ok");
+    ck_assert_double_eq_tol(csv_number(folder, "tuned_twisted_mass", "value"), -0.78, 1e-3);
+    ck_assert_double_eq(csv_number(folder, "tuned_twisted_mass", "bare_mass"), 0.25);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, free_quarks_have_known_mesons_and_currents);
+    tcase_add_test(tests, mu_is_tuned_where_kappa_is_fixed);
     tcase_add_test(tests, mirror_images_are_averaged);
     tcase_add_test(tests, other_distances_and_boundaries_are_not);
     tcase_add_test(tests, the_decay_constant_needs_maximal_twist);

@@ -176,11 +176,12 @@ static const char *write_configuration(const char *folder, const synthetic_run *
         write_channel(file, run, number, i / 4, i % 4);
     ck_assert_int_ge(H5Fclose(file), 0);
     return text(
-        "{\"file\":\"ensemble/conf.%d\",\"result\":\"conf.%d.h5\",\"status\":\"%s\","
+        "{\"file\":\"%s/conf.%d\",\"result\":\"conf.%d.h5\",\"status\":\"%s\","
         "\"plaquette\":%g,\"gauge_fingerprint\":\"%d\",\"masses\":[%s],\"warnings\":[%s]%s%s}",
-        number, number, number == run->failed_mass ? "stagnated" : "converged",
-        0.59 + 0.001 * (number % 3), number, records,
-        run->warning && number == run->count ? text("\"%s\"", run->warning) : "",
+        run->stream_length ? text("stream%c", 'a' + (number - 1) / run->stream_length) : "ensemble",
+        run->stream_length ? (number - 1) % run->stream_length : number, number,
+        number == run->failed_mass ? "stagnated" : "converged", 0.59 + 0.001 * (number % 3), number,
+        records, run->warning && number == run->count ? text("\"%s\"", run->warning) : "",
         run->fixed ? ",\"gauge_fixing\":{}" : "",
         number <= run->open ? ",\"time_boundary\":\"open\"" : "");
 }

@@ -36,7 +36,8 @@ double synthetic_mass(const char *channel, double kappa);
 /* Configuration i is "conf.i"; those that are special are counted from 1, and 0 is none. */
 typedef struct synthetic_run {
     int count;
-    int sources; /* 2: unless `heavier` is set, each has a false term, and the two cancel */
+    int sources;       /* 2: unless `heavier` is set, each has a false term, and the two cancel */
+    int stream_length; /* so many gauge files share a folder; 0 for all */
     double noise, memory;
     double heavier;             /* the masses of a second source are larger by this factor */
     const char *settings;       /* the summary's, as JSON */
