@@ -7,7 +7,8 @@
 #include "src/python/call.h"
 #include "src/runfile/settings.h"
 
-extern PyMethodDef glue_field_functions[], glue_solver_functions[];
+extern PyMethodDef glue_field_functions[], glue_solver_functions[], glue_run_functions[],
+    glue_result_functions[], glue_propagator_functions[];
 
 /* Reads a run file that names no files. Messages start with `origin`. Needs no GIL. */
 static inline qs_status glue_read_keys(const char *text, const char *origin, qs_settings *settings,

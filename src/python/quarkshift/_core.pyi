@@ -13,6 +13,9 @@ SolverHandle = NewType("SolverHandle", object)
 Field: TypeAlias = tuple[GaugeHandle, tuple[int, int, int, int], float, bool, int]
 # The status's name and the message.
 Outcome: TypeAlias = tuple[str, str]
+# The gauge file, status, stream, number or -1, result's path or "", entry as JSON, each mass's
+# unresolved_from, and what is wrong with its noise.
+Listing: TypeAlias = tuple[bytes, bytes, bytes, int, bytes, bytes, list[int], str | None]
 _Array: TypeAlias = NDArray[Any]
 _Monitor: TypeAlias = Callable[[int, int, float], object] | None
 _Product: TypeAlias = Callable[[bytearray, int], _Array]
@@ -54,3 +57,34 @@ def shifted_solve(
 ) -> Outcome: ...
 def solver_report(solver: SolverHandle, index: int, /) -> tuple[str, float, int]:
     """The status, residual and iterations of a mass or shift."""
+
+def run(
+    path: bytes,
+    text: str | None,
+    overrides: tuple[str, ...],
+    force: bool,
+    warning: Callable[[bytes], None],
+    progress: Callable[[float, float], None] | None,
+    finished: Callable[[bytes, bytes, bytes], None],
+    /,
+) -> tuple[Outcome, bytes]:
+    """Gives the output folder too. With `text`, the path only names it."""
+
+def catalogue_read(
+    folder: bytes, /
+) -> tuple[bytes, list[tuple[float, float, float]], list[int], list[Listing]]:
+    """The settings; each mass, kappa and twisted mass; each source's kind; the configurations."""
+
+def match_settings(folder: bytes, file: bytes, /) -> list[list[int | None]] | str:
+    """Where the file has each mass, source, sink and three-point function, or a differing key."""
+
+def scidac_read(
+    folder: bytes,
+    stem: bytes,
+    source_count: int,
+    source: int,
+    mass: int,
+    extents: tuple[int, ...],
+    out: _Array,
+    /,
+) -> None: ...
