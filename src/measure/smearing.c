@@ -142,10 +142,17 @@ static qs_status equip(smearer *s, qs_error *error) {
     return qs_padded_init(&s->fields[1], &s->slice, sizeof(colour_lanes), error);
 }
 
+/* Columns that lie `stride` sites apart, and begin with the local site `start`. */
+typedef struct stretch {
+    qs_spinor *fields;
+    int columns;
+    int64_t start, stride;
+} stretch;
+
 /* The global time slices from `first` to `last`. */
 static qs_status smear(const qs_smearing *smearing, const qs_gauge *gauge,
-                       const double complex boundary[4], int first, int last, int columns,
-                       qs_spinor *fields, qs_error *error) {
+                       const double complex boundary[4], int first, int last, stretch held,
+                       qs_error *error) {
     QS_TRY(qs_smearing_check(smearing, error));
     if (smearing->steps == 0)
         return QS_OK;
@@ -156,9 +163,10 @@ static qs_status smear(const qs_smearing *smearing, const qs_gauge *gauge,
         if (g->origin[3] + t < first || g->origin[3] + t > last)
             continue;
         load_links(&s, gauge->links + 4 * (t * s.slice.volume), boundary);
-        for (int column = 0; column < columns; column += PAIR) {
-            qs_spinor *one = fields + column * g->volume + t * s.slice.volume;
-            qs_spinor *const pair[PAIR] = {one, column + 1 < columns ? one + g->volume : one};
+        for (int column = 0; column < held.columns; column += PAIR) {
+            qs_spinor *one = held.fields + column * held.stride + (t * s.slice.volume - held.start);
+            qs_spinor *const pair[PAIR] = {one,
+                                           column + 1 < held.columns ? one + held.stride : one};
             smear_pair(&s, smearing, pair);
         }
     }
@@ -171,11 +179,21 @@ static qs_status smear(const qs_smearing *smearing, const qs_gauge *gauge,
 qs_status qs_smear(const qs_smearing *smearing, const qs_gauge *gauge,
                    const double complex boundary[4], int columns, qs_spinor *fields,
                    qs_error *error) {
-    return smear(smearing, gauge, boundary, 0, QS_MAX_EXTENT, columns, fields, error);
+    return smear(smearing, gauge, boundary, 0, QS_MAX_EXTENT,
+                 (stretch){fields, columns, 0, gauge->geometry.volume}, error);
 }
 
 qs_status qs_smear_slice(const qs_smearing *smearing, const qs_gauge *gauge,
                          const double complex boundary[4], int t, qs_spinor *field,
                          qs_error *error) {
-    return smear(smearing, gauge, boundary, t, t, 1, field, error);
+    return smear(smearing, gauge, boundary, t, t, (stretch){field, 1, 0, 0}, error);
+}
+
+qs_status qs_smear_lone_slice(const qs_smearing *smearing, const qs_gauge *gauge,
+                              const double complex boundary[4], int t, int columns,
+                              qs_spinor *slices, qs_error *error) {
+    const qs_geometry *g = &gauge->geometry;
+    const int64_t sites = g->volume / g->local[3];
+    return smear(smearing, gauge, boundary, t, t,
+                 (stretch){slices, columns, (t - g->origin[3]) * sites, sites}, error);
 }

@@ -27,4 +27,9 @@ qs_status qs_smear_slice(const qs_smearing *smearing, const qs_gauge *gauge,
                          const double complex boundary[4], int t, qs_spinor *field,
                          qs_error *error);
 
+/* The same on columns that hold nothing but that slice. */
+qs_status qs_smear_lone_slice(const qs_smearing *smearing, const qs_gauge *gauge,
+                              const double complex boundary[4], int t, int columns,
+                              qs_spinor *slices, qs_error *error);
+
 #endif

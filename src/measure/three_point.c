@@ -5,39 +5,37 @@
 #include "lattice/core/gamma.h"
 #include "lattice/core/status.h"
 
-static void apply_sink(const qs_slab *slice, const int momentum[3], const int source[4],
-                       qs_spinor *field) {
+static void apply_sink(qs_slab *slice, const int momentum[3], const int source[4]) {
     const qs_geometry *g = slice->geometry;
     const qs_gamma g5 = qs_gamma_product(QS_GAMMA_5);
 #pragma omp parallel for
-    for (int64_t site = slice->first; site < slice->first + slice->count; site++) {
+    for (int64_t i = 0; i < slice->count; i++) {
         int x[4];
-        qs_global_position(g, site, x);
+        qs_global_position(g, slice->first + i, x);
         double turns = 0;
         for (int mu = 0; mu < 3; mu++)
             turns += (double)(momentum[mu] * (x[mu] - source[mu]) % g->global[mu]) / g->global[mu];
         const double complex phase = cexp(CMPLX(0, 2 * M_PI * turns));
-        for (int row = 0; row < 12; row++)
-            field[site].e[row / 3][row % 3] *= g5.value[row / 3] * phase;
+        for (int column = 0; column < QS_COLUMNS; column++)
+            for (int row = 0; row < 12; row++)
+                slice->columns[column * slice->count + i].e[row / 3][row % 3] *=
+                    g5.value[row / 3] * phase;
     }
 }
 
 qs_status qs_sequential_source(const qs_three_point *wanted, const int source_position[4],
                                const qs_gauge *gauge, const double complex boundary[4],
-                               const qs_spinor *spectator, qs_spinor *room, qs_slab *result,
-                               qs_error *error) {
+                               const qs_spinor *spectator, qs_slab *result, qs_error *error) {
     const qs_geometry *g = &gauge->geometry;
     const int t = (source_position[3] + wanted->separation) % g->global[3];
     qs_slab_select(result, t);
-    for (int column = 0; column < QS_COLUMNS; column++) {
-        for (int64_t site = result->first; site < result->first + result->count; site++)
-            room[site] = spectator[column * g->volume + site];
-        QS_TRY(qs_smear_slice(&wanted->sink, gauge, boundary, t, room, error));
-        apply_sink(result, wanted->sink_momentum, source_position, room);
-        QS_TRY(qs_smear_slice(&wanted->sink, gauge, boundary, t, room, error));
-        qs_slab_keep(result, column, room);
-    }
-    return QS_OK;
+    for (int column = 0; column < QS_COLUMNS; column++)
+        qs_slab_keep(result, column, spectator + column * g->volume);
+    QS_TRY(
+        qs_smear_lone_slice(&wanted->sink, gauge, boundary, t, QS_COLUMNS, result->columns, error));
+    apply_sink(result, wanted->sink_momentum, source_position);
+    return qs_smear_lone_slice(&wanted->sink, gauge, boundary, t, QS_COLUMNS, result->columns,
+                               error);
 }
 
 double complex qs_two_point_at_sink(const qs_spinor *sequential, const qs_slab *source) {

@@ -17,12 +17,11 @@ typedef struct qs_three_point {
     qs_smearing sink;
 } qs_three_point;
 
-/* W g5 exp(+i p'.(x - x0)) W S on the sink's slice. `gauge` has the links that the sink asks for,
- * and `room` holds one column. Collective. */
+/* W g5 exp(+i p'.(x - x0)) W S on the sink's slice. `gauge` has the links that the sink asks for.
+ * Collective. */
 qs_status qs_sequential_source(const qs_three_point *wanted, const int source_position[4],
                                const qs_gauge *gauge, const double complex boundary[4],
-                               const qs_spinor *spectator, qs_spinor *room, qs_slab *result,
-                               qs_error *error);
+                               const qs_spinor *spectator, qs_slab *result, qs_error *error);
 
 /* The sum of tr B(y) source(y): the pion of Sigma's mass and the spectator, at the sink.
  * Collective. */

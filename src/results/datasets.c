@@ -13,11 +13,6 @@ static const char *dataset_name(int source_count, int source, const char *group,
     return name;
 }
 
-const char *qs_correlator_dataset(int source_count, int source, bool unequal, int channel,
-                                  char name[QS_NAME_BYTES]) {
-    return qs_sink_dataset(source_count, source, QS_MAIN_SINK, unequal, channel, name);
-}
-
 const char *qs_sink_dataset(int source_count, int source, int sink, bool unequal, int channel,
                             char name[QS_NAME_BYTES]) {
     const bool nucleon = channel == QS_NUCLEON_DATASET;

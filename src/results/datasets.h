@@ -28,8 +28,6 @@
 enum { QS_NUCLEON_DATASET = QS_MESON_COUNT };
 
 /* These return `name`. With several sources, each has a group of its own. */
-const char *qs_correlator_dataset(int source_count, int source, bool unequal, int channel,
-                                  char name[QS_NAME_BYTES]);
 const char *qs_sink_dataset(int source_count, int source, int sink, bool unequal, int channel,
                             char name[QS_NAME_BYTES]);
 const char *qs_three_point_dataset(int source_count, int source, int index, const char *leaf,

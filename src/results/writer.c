@@ -131,7 +131,7 @@ static bool write_pairs(const qs_writer *writer) {
             pairs[row][1] = second;
         }
     const bool written =
-        pairs && qs_h5_dataset(writer->id, "pairs", H5T_NATIVE_INT, 2, shape, pairs);
+        pairs && qs_h5_dataset(writer->id, QS_PAIRS_DATASET, H5T_NATIVE_INT, 2, shape, pairs);
     free(pairs);
     return written;
 }
@@ -173,7 +173,7 @@ static bool write_head(qs_writer *writer) {
         qs_h5_attribute(id, "source_count", H5T_NATIVE_INT, 0, &settings->source_count) &&
         qs_h5_write_json(id, "settings", writer->output->identity) && write_quarks(id, settings) &&
         write_positions(id, settings, writer->record) &&
-        qs_h5_dataset(id, "momenta", H5T_NATIVE_INT, 2, momenta, writer->momenta->n) &&
+        qs_h5_dataset(id, QS_MOMENTA_DATASET, H5T_NATIVE_INT, 2, momenta, writer->momenta->n) &&
         write_pairs(writer);
     for (int source = 0; written && source < settings->source_count; source++)
         written = create_measurements(writer, source) &&

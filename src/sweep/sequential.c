@@ -37,10 +37,9 @@ qs_status qs_sequential_prepare(const qs_measurement *measurement, int three_poi
     const qs_spinor *columns;
     keep_for(measurement, three_point);
     QS_TRY(gather(measurement, qs_forward_slot(wanted->spectator), &columns, error));
-    QS_TRY(qs_sequential_source(wanted, source_position,
-                                qs_smeared_links_of(measurement->links, &wanted->sink),
-                                settings->action.boundary, columns, workspace->source,
-                                &workspace->sequential_source, error));
+    QS_TRY(qs_sequential_source(
+        wanted, source_position, qs_smeared_links_of(measurement->links, &wanted->sink),
+        settings->action.boundary, columns, &workspace->sequential_source, error));
     QS_TRY(gather(measurement, qs_forward_slot(wanted->forward), &columns, error));
     qs_currents_set_forward(workspace->currents, columns);
     keep_for(measurement, three_point + 1);

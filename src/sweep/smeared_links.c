@@ -8,14 +8,6 @@ static bool needs_links(const qs_smearing *smearing) {
     return smearing->steps > 0 && qs_link_smearing_is_active(&smearing->links);
 }
 
-static bool same_links(const qs_link_smearing *a, const qs_link_smearing *b) {
-    bool same = a->type == b->type && a->steps == b->steps && a->space_only == b->space_only &&
-                a->projection == b->projection;
-    for (int i = 0; i < 3; i++)
-        same &= a->weights[i] == b->weights[i];
-    return same;
-}
-
 /* The sinks of the two-point functions, then those of the three-point functions, then NULL. */
 static const qs_smearing *any_sink(const qs_settings *settings, int index) {
     const int k = index - 1 - settings->measure.sink_count;
@@ -29,7 +21,7 @@ static bool brings_links(const qs_settings *settings, int index) {
     const qs_smearing *sink = any_sink(settings, index);
     for (int i = 0; i < index; i++)
         if (needs_links(any_sink(settings, i)) &&
-            same_links(&any_sink(settings, i)->links, &sink->links))
+            qs_link_smearing_same(&any_sink(settings, i)->links, &sink->links))
             return false;
     return needs_links(sink);
 }
@@ -50,13 +42,13 @@ qs_status qs_smeared_links_make(qs_smeared_links *links, const qs_settings *sett
     return QS_OK;
 }
 
-/* NULL if it is not there. */
+/* NULL for a source that was not added. */
 const qs_gauge *qs_smeared_links_of(const qs_smeared_links *links, const qs_smearing *smearing) {
     if (!needs_links(smearing))
         return links->plain;
     for (int i = 0; i <= links->count; i++) {
         const qs_smeared_field *held = i < links->count ? &links->sinks[i] : &links->source;
-        if (held->field && same_links(&held->made_by, &smearing->links))
+        if (held->field && qs_link_smearing_same(&held->made_by, &smearing->links))
             return held->field;
     }
     return NULL;
