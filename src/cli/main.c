@@ -8,12 +8,12 @@
 #include "src/cli/cli.h"
 #include "src/process/process.h"
 
-extern const cli_command cli_run, cli_report, cli_info, cli_convert, cli_generate, cli_solve,
-    cli_experiments, cli_bench;
+extern const cli_command cli_run, cli_status, cli_report, cli_info, cli_convert, cli_generate,
+    cli_solve, cli_experiments, cli_bench;
 
-static const cli_command *const commands[] = {&cli_run,         &cli_report,   &cli_info,
-                                              &cli_convert,     &cli_generate, &cli_solve,
-                                              &cli_experiments, &cli_bench};
+static const cli_command *const commands[] = {&cli_run,   &cli_status,      &cli_report,
+                                              &cli_info,  &cli_convert,     &cli_generate,
+                                              &cli_solve, &cli_experiments, &cli_bench};
 enum { COMMAND_COUNT = sizeof commands / sizeof(cli_command *) };
 
 static void print_usage(FILE *stream) {

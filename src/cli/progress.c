@@ -10,17 +10,24 @@
 #include "lattice/core/timers.h"
 #include "src/cli/cli.h"
 
-enum { BAR_CELLS = 20, DURATION_BYTES = 32, LOG_SECONDS = 60 };
+enum { BAR_CELLS = 20, LOG_SECONDS = 60 };
 
-static const char *duration(double seconds, char text[DURATION_BYTES]) {
+const char *cli_duration(double seconds, char text[CLI_DURATION_BYTES]) {
     const long whole = (long)(seconds < 1e9 ? seconds : 1e9);
     if (whole < 60)
-        snprintf(text, DURATION_BYTES, "%.*f s", whole < 10 ? 2 : 0, seconds);
+        snprintf(text, CLI_DURATION_BYTES, "%.*f s", whole < 10 ? 2 : 0, seconds);
     else if (whole < 3600)
-        snprintf(text, DURATION_BYTES, "%ld min %02ld s", whole / 60, whole % 60);
+        snprintf(text, CLI_DURATION_BYTES, "%ld min %02ld s", whole / 60, whole % 60);
     else
-        snprintf(text, DURATION_BYTES, "%ld h %02ld min", whole / 3600, whole / 60 % 60);
+        snprintf(text, CLI_DURATION_BYTES, "%ld h %02ld min", whole / 3600, whole / 60 % 60);
     return text;
+}
+
+const char *cli_without_file(const char *message, const char *file) {
+    const size_t length = strlen(file);
+    const bool named =
+        strncmp(message, file, length) == 0 && strncmp(message + length, ": ", 2) == 0;
+    return named ? message + length + 2 : message;
 }
 
 void cli_display_clear(cli_display *display) {
@@ -64,11 +71,11 @@ static void show_progress(void *user, const qs_progress *progress) {
         return; /* a result that grows may hold masses that the run does not name */
     display->last_shown = now;
     const qs_settings *settings = display->settings;
-    char left[DURATION_BYTES], text[256], twisted[32] = "";
+    char left[CLI_DURATION_BYTES], text[256], twisted[32] = "";
     if (qs_has_twisted_quarks(settings))
         snprintf(twisted, sizeof twisted, ", mu %g", settings->quarks[progress->mass].twisted_mass);
     snprintf(text, sizeof text, "%3.0f%%, %s left; %d/%d, kappa %g%s at %.0e", 100 * share,
-             share > 0 ? duration(display->left, left) : "?", progress->configuration + 1,
+             share > 0 ? cli_duration(display->left, left) : "?", progress->configuration + 1,
              settings->gauge.count, settings->kappas[progress->mass], twisted, progress->residual);
     if (display->terminal)
         draw_bar(display, share, text);
@@ -80,16 +87,15 @@ static void show_finished(void *user, int configuration, const cJSON *entry) {
     cli_display *display = user;
     const char *file = qs_entry_text(entry, "file"), *message = qs_entry_text(entry, "message");
     const bool resumed = cJSON_HasObjectItem(entry, "resumed");
-    char spent[DURATION_BYTES], left[DURATION_BYTES], cost[128] = "";
+    char spent[CLI_DURATION_BYTES], left[CLI_DURATION_BYTES], cost[128] = "";
     if (resumed)
         snprintf(cost, sizeof cost, " in an earlier run; skipped");
     else if (qs_entry_has_status(entry, "converged"))
         snprintf(cost, sizeof cost,
                  display->left >= 1 ? " in %s, %.0f hops; %s left" : " in %s, %.0f hops",
-                 duration(qs_entry_number(entry, "seconds"), spent), qs_entry_number(entry, "hops"),
-                 duration(display->left, left));
-    if (strncmp(message, file, strlen(file)) == 0 && strncmp(message + strlen(file), ": ", 2) == 0)
-        message += strlen(file) + 2;
+                 cli_duration(qs_entry_number(entry, "seconds"), spent),
+                 qs_entry_number(entry, "hops"), cli_duration(display->left, left));
+    message = cli_without_file(message, file);
     cli_display_clear(display);
     cli_print_line(stderr, "[%d/%d] %s: %s%s%s%s", configuration + 1,
                    display->settings->gauge.count, file, qs_entry_text(entry, "status"), cost,

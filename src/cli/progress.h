@@ -17,4 +17,11 @@ qs_observer cli_display_start(cli_display *display, const qs_settings *settings)
 /* Takes the bar off the terminal. */
 void cli_display_clear(cli_display *display);
 
+enum { CLI_DURATION_BYTES = 32 };
+
+/* Returns `text`. */
+const char *cli_duration(double seconds, char text[CLI_DURATION_BYTES]);
+/* For a line that names the file already. */
+const char *cli_without_file(const char *message, const char *file);
+
 #endif

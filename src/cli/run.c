@@ -18,6 +18,7 @@ typedef struct arguments {
     const char **overrides;
     int override_count;
     bool force, dry_run;
+    qs_part part;
 } arguments;
 
 static atomic_bool told_to_stop; /* a handler may run on any thread */
@@ -64,6 +65,17 @@ static const char *plural(int count, const char *ending) {
     return count == 1 ? "" : ending;
 }
 
+static void print_gaps(FILE *stream, const qs_survey *survey) {
+    int rest = survey->growing;
+    for (const qs_gap *gap = survey->gaps; gap < survey->gaps + QS_MOST_GAPS && gap->count; gap++) {
+        fprintf(stream, "grow:    %d %s %s\n", gap->count,
+                gap->count == 1 ? "result lacks" : "results lack", gap->missing);
+        rest -= gap->count;
+    }
+    if (rest)
+        fprintf(stream, "grow:    and %d more result%s\n", rest, plural(rest, "s"));
+}
+
 static void print_outline(FILE *stream, const qs_settings *settings, const qs_survey *survey) {
     const int *global = survey->geometry.global, *grid = survey->geometry.grid;
     const qs_budget *budget = &survey->budget;
@@ -100,18 +112,19 @@ static void print_outline(FILE *stream, const qs_settings *settings, const qs_su
         fputs("note:    " QS_TWISTED_CAVEAT "\n", stream);
     cli_print_line(stream, "output:  %s, with %d result%s to resume from",
                    settings->output.directory, survey->reusable, plural(survey->reusable, "s"));
+    print_gaps(stream, survey);
 }
 
-static void print_table(const qs_settings *settings, const qs_mass_total *totals) {
+static void print_table(const qs_settings *settings, const qs_tally *tally) {
     const bool twisted = qs_has_twisted_quarks(settings);
     printf("%10s %11s%s %10s %10s %12s %10s\n", "kappa", "mass", twisted ? " twisted_mass" : "",
            "converged", "residual", "iterations", "seconds");
     for (int i = 0; i < settings->quark_count; i++) {
-        const qs_mass_total *total = &totals[i];
+        const qs_mass_total *total = &tally->masses[i];
         char converged[32], residual[32] = "-", mu[32] = "";
         if (twisted)
             snprintf(mu, sizeof mu, " %12.6g", settings->quarks[i].twisted_mass);
-        snprintf(converged, sizeof converged, "%d/%d", total->converged, settings->gauge.count);
+        snprintf(converged, sizeof converged, "%d/%d", total->converged, tally->count);
         if (total->converged + total->failed > 0)
             snprintf(residual, sizeof residual, "%.1e", total->residual);
         printf("%10.7g %11.6f%s %10s %10s %12.0f %10.2f%s\n", settings->kappas[i],
@@ -126,8 +139,7 @@ static int conclude_dry_run(const cli_call *call, const qs_settings *settings,
     if (qs_comm_rank(call->world) == 0)
         puts("not checked, as only headers were read: the links and their checksums; whether "
              "earlier\n"
-             "         results and source files are of these fields; free disk space; the folder's "
-             "lock");
+             "         results and source files are of these fields; free disk space; other jobs");
     fflush(stdout);
     if (!survey->unreadable)
         return EXIT_DONE;
@@ -140,15 +152,23 @@ static int run_to_end(const cli_call *call, const qs_settings *settings, qs_swee
     qs_error error;
     const qs_status status = qs_sweep_run(sweep, &error);
     cli_display_clear(display);
+    const qs_tally *tally = qs_sweep_tally(sweep);
     if (qs_comm_rank(call->world) == 0)
-        print_table(settings, qs_sweep_totals(sweep));
+        print_table(settings, tally);
+    if (tally->awaited && status != QS_INTERRUPTED)
+        fprintf(stderr, "note:    %d configuration%s left to other jobs\n", tally->awaited,
+                tally->awaited == 1 ? " is" : "s are");
     return status == QS_OK ? EXIT_DONE : cli_complain(call, EXIT_FAILED, "%s", error.message);
 }
 
 static int run_sweep(const cli_call *call, const arguments *given, const qs_settings *settings) {
     cli_display display;
-    qs_sweep_request request = {settings, call->world, given->force, given->dry_run,
-                                cli_display_start(&display, settings)};
+    qs_sweep_request request = {settings,
+                                call->world,
+                                given->force,
+                                given->dry_run,
+                                cli_display_start(&display, settings),
+                                given->part};
     request.observer.stop = should_stop;
     qs_sweep *sweep;
     qs_error error;
@@ -163,13 +183,25 @@ static int run_sweep(const cli_call *call, const arguments *given, const qs_sett
     return exit_status;
 }
 
+static bool read_part(const cli_call *call, qs_part *part) {
+    char *slash, *end = NULL;
+    const long index = strtol(optarg, &slash, 10);
+    const long count = slash > optarg && *slash == '/' ? strtol(slash + 1, &end, 10) : 0;
+    if (!end || *end || count < 1 || count > QS_MAX_GAUGE_FILES || index < 0 || index > count)
+        return cli_complain(call, false,
+                            "--part takes I/N, such as 2/8, with I from 1 to N; not '%s'", optarg);
+    *part = (qs_part){(int)index, (int)count};
+    return true;
+}
+
 static bool read_arguments(const cli_call *call, arguments *given) {
     static const struct option options[] = {{"set", required_argument, NULL, 's'},
                                             {"dry-run", no_argument, NULL, 'd'},
                                             {"force", no_argument, NULL, 'f'},
+                                            {"part", required_argument, NULL, 'p'},
                                             {0}};
     for (int option; (option = cli_next_option(call, options)) != -1;) {
-        if (option == '?')
+        if (option == '?' || (option == 'p' && !read_part(call, &given->part)))
             return false;
         if (option == 's')
             given->overrides[given->override_count++] = optarg;
@@ -213,14 +245,18 @@ const cli_command cli_run = {
     .name = "run",
     .summary = "solve for many masses on a sequence of gauge files, and measure hadrons",
     .help =
-        "usage: quarkshift run RUN.yaml [--set SECTION.KEY=VALUE]... [--dry-run] [--force]\n\n"
+        "usage: quarkshift run RUN.yaml [--set SECTION.KEY=VALUE]... [--dry-run] [--force]\n"
+        "                               [--part I/N]\n\n"
         "Computes quark propagators for all masses of the run file on each of its gauge files.\n"
         "Writes an HDF5 file for each, and summary.json. The same command resumes a run that\n"
-        "was cut short.\n\n"
+        "was cut short, and any number of them at once share the work.\n\n"
         "  --set SECTION.KEY=VALUE  override a key of the run file, such as solver.method=sgmres\n"
         "  --dry-run                check the settings and the files' headers, print the plan and\n"
         "                           the memory, and write nothing\n"
-        "  --force                  replace earlier results that were made with other settings\n\n"
-        "Exit status: 0 all done; 1 something failed or was interrupted, and the rest is kept;\n"
-        "2 bad usage or input, found before any work.\n",
+        "  --force                  replace earlier results that were made with other settings\n"
+        "  --part I/N               take only every Nth gauge file, from the Ith (0/N is N/N): a\n"
+        "                           fixed split for file systems without locks\n\n"
+        "Exit status: 0 all done, or held by other jobs; 1 something failed or was interrupted, "
+        "and\n"
+        "the rest is kept; 2 bad usage or input, found before any work.\n",
     .run = run};

@@ -8,13 +8,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 #include "src/results/growth.h"
 #include "src/results/h5.h"
 #include "src/results/scidac_files.h"
 #include "src/results/source_files.h"
-#include "src/results/summary.h"
 
 static qs_earlier_kind conflict(qs_earlier *earlier, const char *reason, const char *detail) {
     snprintf(earlier->reason, sizeof earlier->reason, "%s%s", reason, detail);
@@ -28,13 +26,13 @@ static qs_earlier_kind biased(qs_earlier *earlier) {
                     "");
 }
 
-/* Whether the SciDAC files are all there, and as long as they were written. */
-static bool has_its_propagators(const qs_output *output, int index, const qs_earlier *earlier) {
-    const int sources = cJSON_GetArraySize(qs_axis_list(earlier->settings, QS_SOURCE_AXIS));
-    const int masses = cJSON_GetArraySize(qs_axis_list(earlier->settings, QS_MASS_AXIS));
+bool qs_earlier_has_propagators(const qs_output *output, int index, const cJSON *settings,
+                                const cJSON *entry) {
+    const int sources = cJSON_GetArraySize(qs_axis_list(settings, QS_SOURCE_AXIS));
+    const int masses = cJSON_GetArraySize(qs_axis_list(settings, QS_MASS_AXIS));
     return output->settings->output.propagators != QS_PROPAGATORS_SCIDAC ||
            (double)qs_scidac_files_bytes(output, index, sources, masses) ==
-               qs_entry_number(earlier->entry, "propagator_bytes");
+               qs_entry_number(entry, "propagator_bytes");
 }
 
 static qs_earlier_kind judge_plan(const qs_growth *growth, bool force, qs_earlier *earlier) {
@@ -70,7 +68,7 @@ static qs_earlier_kind judge(const qs_output *output, int index, bool force, qs_
     const qs_earlier_kind kind = qs_earlier_judge(output->identity, force, earlier);
     if (kind == QS_EARLIER_DAMAGED || kind == QS_EARLIER_CONFLICT)
         return kind;
-    if (!has_its_propagators(output, index, earlier))
+    if (!qs_earlier_has_propagators(output, index, earlier->settings, earlier->entry))
         return QS_EARLIER_DAMAGED;
     earlier->other_sources = qs_source_files_changed(earlier->entry, output->settings,
                                                      output->settings->gauge.files[index]);
@@ -116,14 +114,6 @@ void qs_earlier_read(const qs_output *output, int index, bool force, qs_earlier 
     earlier->kind = examine(output, index, force, earlier);
 }
 
-/* Release 0.1.0 recorded a path's bytes as they are. */
-static bool is_path(const char *recorded, const char *path) {
-    char *escaped = qs_escape_name(path);
-    const bool same = strcmp(recorded, path) == 0 || (escaped && strcmp(recorded, escaped) == 0);
-    free(escaped);
-    return same;
-}
-
 /* Only the field tells whether a result of release 0.1.0 had the noise that it should. */
 static void compare_noise(qs_earlier *earlier, qs_noise_kind noise) {
     if ((earlier->kind != QS_EARLIER_REUSABLE && earlier->kind != QS_EARLIER_GROWS) ||
@@ -137,48 +127,22 @@ static void compare_noise(qs_earlier *earlier, qs_noise_kind noise) {
 
 void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record) {
     const cJSON *entry = earlier->entry;
-    earlier->other_data =
-        entry && strcmp(qs_entry_text(entry, "gauge_fingerprint"), record->fingerprint) != 0;
-    if (!earlier->other_data) {
-        compare_noise(earlier, record->noise);
-        if (earlier->kind == QS_EARLIER_REUSABLE) /* release 0.1.0 did not record it */
-            qs_entry_set_text(earlier->entry, "time_boundary",
-                              qs_time_boundary_name(record->gauge.time_boundary));
+    if (entry && strcmp(qs_entry_text(entry, "gauge_fingerprint"), record->fingerprint) != 0) {
+        earlier->unites = false;
+        earlier->kind = conflict(earlier, "was made from another gauge field, ",
+                                 qs_entry_text(entry, "gauge_path"));
         return;
     }
-    earlier->unites = false;
-    const char *made_from = qs_entry_text(entry, "gauge_path");
-    if (!is_path(made_from, record->real_path))
-        earlier->kind = conflict(earlier, "was made from another gauge field, ", made_from);
-    else if (earlier->kind == QS_EARLIER_REUSABLE || earlier->kind == QS_EARLIER_GROWS)
-        earlier->kind = QS_EARLIER_REDO;
+    compare_noise(earlier, record->noise);
+    if (earlier->kind == QS_EARLIER_REUSABLE) /* release 0.1.0 did not record it */
+        qs_entry_set_text(earlier->entry, "time_boundary",
+                          qs_time_boundary_name(record->gauge.time_boundary));
 }
 
 qs_status qs_earlier_refuse(const qs_earlier *earlier, qs_error *error) {
     return QS_FAIL(error, QS_BAD_INPUT,
                    "%s %s; choose another output.directory, or replace it with --force",
                    earlier->path, earlier->reason);
-}
-
-qs_status qs_earlier_check_summary(const qs_output *output, qs_error *error) {
-    const char *folder = output->folder;
-    cJSON *summary = qs_summary_document(folder);
-    const cJSON *entry = cJSON_GetArrayItem(cJSON_GetObjectItem(summary, "configurations"), 0);
-    char key[QS_KEY_BYTES];
-    qs_status status = QS_OK;
-    if (qs_identity_compare(output->identity, cJSON_GetObjectItem(summary, "settings"), key) !=
-        QS_CONFLICTS)
-        entry = NULL;
-    for (; entry && status == QS_OK; entry = entry->next) {
-        qs_earlier earlier;
-        const char *name = qs_entry_text(entry, "result");
-        if (*name && access(qs_recorded_path(folder, name, earlier.path), F_OK) == 0) {
-            conflict(&earlier, "was made with other settings: it differs in ", key);
-            status = qs_earlier_refuse(&earlier, error);
-        }
-    }
-    cJSON_Delete(summary);
-    return status;
 }
 
 qs_status qs_earlier_remove(const qs_output *output, int index, const qs_earlier *earlier,

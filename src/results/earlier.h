@@ -16,7 +16,6 @@ typedef enum qs_earlier_kind {
 
 typedef struct qs_earlier {
     qs_earlier_kind kind;
-    bool other_data;    /* set by qs_earlier_compare_field */
     bool other_sources; /* a source file of the configuration's own has changed */
     bool unites; /* its settings can be united with the run's, so nothing of them is dropped */
     char path[QS_PATH_BYTES];
@@ -34,15 +33,16 @@ void qs_earlier_free(qs_earlier *earlier);
  * file, and fills in `unites`, `reason` and `missing`. */
 qs_earlier_kind qs_earlier_judge(const struct cJSON *run, bool force, qs_earlier *earlier);
 
-/* Once the gauge field is loaded: a result of other data is to be made again if its gauge file has
- * changed, and is a conflict if it is another file's. So is a result with biased noise. */
+/* Whether the SciDAC files of such a result are all there, and as long as they were written. */
+bool qs_earlier_has_propagators(const qs_output *output, int index, const struct cJSON *settings,
+                                const struct cJSON *entry);
+
+/* Once the gauge field is loaded: a result with biased noise is a conflict. So is one of another
+ * field, which a job that no lock keeps out may just have put there. */
 void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record);
 
 /* Says why the result stays, and what the user can do. */
 qs_status qs_earlier_refuse(const qs_earlier *earlier, qs_error *error);
-
-/* Refuses a folder whose summary lists results of other settings. */
-qs_status qs_earlier_check_summary(const qs_output *output, qs_error *error);
 
 /* Removes a configuration's HDF5 file, then its SciDAC files, so that none of those can be taken
  * for a part of another result. */

@@ -45,23 +45,68 @@ qs_status qs_folder_make(const char *folder, qs_error *error) {
     return QS_OK;
 }
 
-/* Other commands may be writing in the same folder: their temporary files stay. */
-static bool is_temporary_of_sweep(const char *name) {
-    static const char *const patterns[] = {".*.h5.????????.tmp", ".*.m[0-9]*.lime.????????.tmp",
-                                           "." QS_SUMMARY_NAME ".????????.tmp",
-                                           "." QS_SCRATCH_NAME ".????????.tmp"};
-    for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++)
-        if (fnmatch(patterns[i], name, 0) == 0)
-            return true;
-    return false;
+/* Takes ".<letter><number>" off the end. */
+static bool cut_index(char *name, char letter) {
+    char *dot = strrchr(name, '.');
+    const bool found =
+        dot && dot[1] == letter && dot[2] && strspn(dot + 2, "0123456789") == strlen(dot + 2);
+    if (found)
+        *dot = '\0';
+    return found;
 }
 
-void qs_folder_tidy(const char *folder) {
+/* Other commands may be writing in the same folder: their temporary files stay. */
+static bool is_litter(const char *temporary, qs_writer_probe *probe, void *user) {
+    if (fnmatch(".?*.????????.tmp", temporary, 0) != 0)
+        return false;
+    char name[QS_NAME_BYTES], stem[QS_NAME_BYTES];
+    snprintf(name, sizeof name, "%.*s", (int)(strlen(temporary) - strlen("..01234567.tmp")),
+             temporary + 1);
+    if (strcmp(name, QS_SUMMARY_NAME) == 0 || strcmp(name, QS_SCRATCH_NAME) == 0)
+        return probe(user, NULL) == QS_WRITER_DEAD;
+    qs_result_stem(name, stem);
+    if (fnmatch("*.h5", name, 0) == 0)
+        return probe(user, stem) == QS_WRITER_DEAD;
+    if (fnmatch("*.lime", name, 0) != 0 || !cut_index(stem, 'm'))
+        return false;
+    /* What looks like a source's index may be the end of the stem. */
+    const qs_writer_state longer = probe(user, stem);
+    const qs_writer_state shorter = cut_index(stem, 's') ? probe(user, stem) : QS_WRITER_UNKNOWN;
+    return (longer > shorter ? longer : shorter) == QS_WRITER_DEAD;
+}
+
+void qs_folder_tidy(const char *folder, qs_writer_probe *probe, void *user) {
     DIR *listing = opendir(folder);
     if (!listing)
         return;
     for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing))
-        if (is_temporary_of_sweep(entry->d_name))
+        if (is_litter(entry->d_name, probe, user))
             unlinkat(dirfd(listing), entry->d_name, 0);
     closedir(listing);
+}
+
+static qs_status move_file(const char *folder, const char *name, const char *target,
+                           qs_error *error) {
+    char from[QS_PATH_BYTES], to[QS_PATH_BYTES];
+    if (rename(qs_path_in(folder, name, from), qs_path_in(target, name, to)) == 0)
+        return QS_OK;
+    return QS_FAIL(error, QS_IO_ERROR, "%s: cannot move it to %s: %s", from, target,
+                   strerror(errno));
+}
+
+/* The HDF5 file goes last, so that the next job finishes what a kill cuts short. */
+qs_status qs_folder_set_aside(const char *folder, const char *stem, const char *fingerprint,
+                              qs_error *error) {
+    char target[QS_PATH_BYTES], name[QS_NAME_BYTES];
+    snprintf(target, sizeof target, "%s/" QS_REPLACED_NAME "/%.*s", folder,
+             (int)(strspn(fingerprint, "0123456789abcdef") % 32), fingerprint);
+    qs_status status = qs_folder_make(target, error);
+    DIR *listing = opendir(folder);
+    for (const struct dirent *file; status == QS_OK && listing && (file = readdir(listing));)
+        if (qs_is_propagator_of(file->d_name, stem))
+            status = move_file(folder, file->d_name, target, error);
+    if (listing)
+        closedir(listing);
+    qs_result_name(stem, name);
+    return status == QS_OK ? move_file(folder, name, target, error) : status;
 }

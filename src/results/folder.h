@@ -8,8 +8,16 @@
 qs_status qs_folder_check(const char *folder, qs_error *error);
 /* With its parents. */
 qs_status qs_folder_make(const char *folder, qs_error *error);
-/* Removes the temporary files of sweeps. The caller holds the folder's lock. */
-void qs_folder_tidy(const char *folder);
+
+typedef enum qs_writer_state { QS_WRITER_UNKNOWN, QS_WRITER_DEAD, QS_WRITER_LIVES } qs_writer_state;
+/* Of the job that wrote files of that stem; with NULL, a summary or a scratch file. */
+typedef qs_writer_state qs_writer_probe(void *user, const char *stem);
+/* Removes the temporary files that killed jobs left. */
+void qs_folder_tidy(const char *folder, qs_writer_probe *probe, void *user);
+
+/* Moves a result with its SciDAC files into the folder replaced/<fingerprint>. */
+qs_status qs_folder_set_aside(const char *folder, const char *stem, const char *fingerprint,
+                              qs_error *error);
 
 /* Sets the error for a system call that failed there with the errno `cause`. */
 qs_status qs_folder_unusable(const char *folder, int cause, qs_error *error);

@@ -172,6 +172,8 @@ static bool add_gauge(cJSON *entry, const qs_record *record) {
            qs_entry_set(entry, "lattice", cJSON_CreateIntArray(gauge->extents, 4)) &&
            qs_entry_set_text(entry, "time_boundary", qs_time_boundary_name(gauge->time_boundary)) &&
            qs_entry_set_text(entry, "gauge_path", record->real_path) &&
+           qs_entry_set_text(entry, "gauge_origin", record->origin) &&
+           qs_entry_set_text(entry, "gauge_stamp", record->stamp.text) &&
            qs_entry_set_text(entry, "gauge_format", qs_gauge_format_name(gauge->format)) &&
            qs_entry_set_text(entry, "gauge_checksum", gauge->checksum_value) &&
            qs_entry_set_text(entry, "gauge_checksum_status", qs_check_name(gauge->checksum)) &&

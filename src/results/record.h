@@ -9,6 +9,7 @@
 #include "src/results/match.h"
 #include "src/results/noise.h"
 #include "src/results/output.h"
+#include "src/results/stamp.h"
 #include "src/solver/plan.h"
 
 enum { QS_FINGERPRINT_BYTES = 17 };
@@ -28,6 +29,8 @@ typedef struct qs_record {
     const char *file, *stem;
     qs_error failure; /* of the whole configuration, which then has no result */
     char real_path[QS_PATH_BYTES];
+    char origin[QS_PATH_BYTES]; /* the place of the gauge file when its result was first made */
+    qs_stamp stamp;             /* of the gauge file, from before it was read */
     uint64_t field_hash;
     char fingerprint[QS_FINGERPRINT_BYTES]; /* the hash as text; empty until the field is loaded */
     qs_gauge_info gauge;

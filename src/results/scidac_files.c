@@ -1,7 +1,6 @@
 #include "src/results/scidac_files.h"
 
 #include <dirent.h>
-#include <fnmatch.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -62,23 +61,12 @@ int64_t qs_scidac_files_bytes(const qs_output *output, int configuration, int so
     return bytes;
 }
 
-/* Whether the name is `stem`, then perhaps ".s<number>", then ".m<number>.lime". */
-static bool is_propagator_of(const char *name, const char *stem) {
-    if (strncmp(name, stem, strlen(stem)) != 0)
-        return false;
-    const char *rest = name + strlen(stem);
-    if (fnmatch(".s[0-9]*", rest, 0) == 0)
-        rest += 2 + strspn(rest + 2, "0123456789");
-    return fnmatch(".m[0-9]*", rest, 0) == 0 &&
-           strcmp(rest + 2 + strspn(rest + 2, "0123456789"), ".lime") == 0;
-}
-
 void qs_scidac_files_remove(const qs_output *output, int configuration) {
     DIR *listing = opendir(output->folder);
     if (!listing)
         return;
     for (const struct dirent *file = readdir(listing); file; file = readdir(listing))
-        if (is_propagator_of(file->d_name, output->names.stems[configuration]))
+        if (qs_is_propagator_of(file->d_name, output->names.stems[configuration]))
             unlinkat(dirfd(listing), file->d_name, 0);
     closedir(listing);
 }

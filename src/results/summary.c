@@ -1,211 +1,253 @@
 #include "src/results/summary.h"
 
-#include <cjson/cJSON.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include "lattice/core/escape.h"
 #include "lattice/core/status.h"
-#include "src/results/lock.h"
+#include "src/results/names.h"
 
-enum { MAX_BYTES = 1 << 30 };
+#define RESUMED ",\"resumed\":true}"
 
-static qs_status allocated(bool flag, qs_error *error) {
-    return qs_comm_allocated(NULL, flag, "the summary", error);
+enum { BUFFER_BYTES = 1 << 16 };
+#define MAX_BYTES ((int64_t)4 << 30)
+
+static double checksum_of(const char *line) {
+    return (double)crc32(0, (const Bytef *)line, (uInt)strlen(line));
 }
 
-qs_status qs_summary_init(qs_summary *summary, const qs_output *output, qs_error *error) {
-    const qs_settings *settings = output->settings;
-    *summary = (qs_summary){settings, output->identity,
-                            calloc((size_t)settings->gauge.count, sizeof(char *))};
-    return allocated(summary->entries != NULL, error);
-}
-
-void qs_summary_free(qs_summary *summary) {
-    for (int i = 0; summary->entries && i < summary->settings->gauge.count; i++)
-        free(summary->entries[i]);
-    free(summary->entries);
-    *summary = (qs_summary){0};
-}
-
-qs_status qs_summary_set(qs_summary *summary, int index, const cJSON *entry, qs_error *error) {
-    free(summary->entries[index]);
-    summary->entries[index] = qs_escape_json(cJSON_PrintUnformatted(entry));
-    return allocated(summary->entries[index] != NULL, error);
-}
+/* ---- Writing ---- */
 
 typedef struct writer {
     qs_atomic_file file;
     int64_t offset;
+    size_t used;
+    char buffer[BUFFER_BYTES];
 } writer;
 
+static qs_status flush(writer *out, qs_error *error) {
+    QS_TRY(qs_atomic_write(&out->file, out->buffer, out->used, out->offset, error));
+    out->offset += (int64_t)out->used;
+    out->used = 0;
+    return QS_OK;
+}
+
+static qs_status append_bytes(writer *out, const char *text, size_t bytes, qs_error *error) {
+    for (size_t done = 0; done < bytes;) {
+        if (out->used == BUFFER_BYTES)
+            QS_TRY(flush(out, error));
+        const size_t room = BUFFER_BYTES - out->used;
+        const size_t piece = bytes - done < room ? bytes - done : room;
+        memcpy(out->buffer + out->used, text + done, piece);
+        out->used += piece;
+        done += piece;
+    }
+    return QS_OK;
+}
+
 static qs_status append(writer *out, const char *text, qs_error *error) {
-    const size_t bytes = strlen(text);
-    out->offset += (int64_t)bytes;
-    return qs_atomic_write(&out->file, text, bytes, out->offset - (int64_t)bytes, error);
+    return append_bytes(out, text, strlen(text), error);
 }
 
 static qs_status append_json(writer *out, const cJSON *item, qs_error *error) {
     char *text = qs_escape_json(cJSON_PrintUnformatted(item));
-    const qs_status status = text ? append(out, text, error) : allocated(false, error);
+    const qs_status status = text ? append(out, text, error) : qs_inventory_allocated(false, error);
     free(text);
     return status;
 }
 
-static qs_status append_entry(writer *out, const qs_summary *summary, int index, qs_error *error) {
-    QS_TRY(append(out, index ? ",\n" : "\n", error));
-    if (summary->entries[index])
-        return append(out, summary->entries[index], error);
-    cJSON *pending = qs_entry_create(summary->settings->gauge.files[index], "pending");
-    const qs_status status = append_json(out, pending, error);
-    cJSON_Delete(pending);
+static qs_status append_entry(writer *out, const qs_item *item, qs_error *error) {
+    if (item->kind != QS_ITEM_RESULT || !item->inherited)
+        return append(out, item->entry, error);
+    QS_TRY(append_bytes(out, item->entry, strlen(item->entry) - 1, error));
+    return append(out, RESUMED, error);
+}
+
+static qs_status append_index(writer *out, const qs_item *item, qs_error *error) {
+    cJSON *index = qs_item_index(item);
+    const bool whole = index && qs_entry_set_number(index, "crc32", checksum_of(item->entry));
+    const qs_status status = append_json(out, whole ? index : NULL, error);
+    cJSON_Delete(index);
     return status;
 }
 
-static qs_status append_all(writer *out, const qs_summary *summary, bool complete,
-                            qs_error *error) {
+static qs_status append_list(writer *out, qs_item *const *items, int count, bool index,
+                             qs_error *error) {
+    QS_TRY(append(out, index ? ",\n\"index\": [" : ",\n\"configurations\": [", error));
+    for (int i = 0; i < count; i++) {
+        QS_TRY(append(out, i ? ",\n" : "\n", error));
+        QS_TRY(index ? append_index(out, items[i], error) : append_entry(out, items[i], error));
+    }
+    return append(out, "\n]", error);
+}
+
+static qs_status append_all(writer *out, const qs_inventory *inventory, const cJSON *settings,
+                            qs_item *const *items, int count, bool complete, qs_error *error) {
     char head[256];
     snprintf(head, sizeof head,
              "{\n\"format\": \"quarkshift summary\",\n\"format_version\": %d,\n"
              "\"program_version\": \"%s\",\n\"complete\": %s,\n\"settings\": ",
              QS_RESULTS_VERSION, qs_version(), complete ? "true" : "false");
     QS_TRY(append(out, head, error));
-    QS_TRY(append_json(out, summary->identity, error));
-    QS_TRY(append(out, ",\n\"configurations\": [", error));
-    for (int i = 0; i < summary->settings->gauge.count; i++)
-        QS_TRY(append_entry(out, summary, i, error));
-    return append(out, "\n]\n}\n", error);
+    QS_TRY(append_json(out, settings, error));
+    QS_TRY(append_list(out, items, count, false, error));
+    QS_TRY(append(out, ",\n\"result_settings\": ", error));
+    QS_TRY(append_json(out, inventory->settings, error));
+    QS_TRY(append_list(out, items, count, true, error));
+    QS_TRY(append(out, "\n}\n", error));
+    return flush(out, error);
 }
 
-qs_status qs_summary_write(const qs_summary *summary, bool complete, qs_error *error) {
+qs_status qs_summary_write(const qs_inventory *inventory, const cJSON *settings,
+                           qs_item *const *items, int count, bool complete, qs_error *error) {
     char path[QS_PATH_BYTES];
-    qs_path_in(summary->settings->output.directory, QS_SUMMARY_NAME, path);
     writer out = {.offset = 0};
-    QS_TRY(qs_atomic_open(&out.file, path, error));
-    const qs_status status = append_all(&out, summary, complete, error);
+    QS_TRY(qs_atomic_open(&out.file, qs_path_in(inventory->folder, QS_SUMMARY_NAME, path), error));
+    const qs_status status = append_all(&out, inventory, settings, items, count, complete, error);
     if (status == QS_OK)
         return qs_atomic_commit(&out.file, error);
     qs_atomic_discard(&out.file);
     return status;
 }
 
-static qs_status parse_open_file(int descriptor, cJSON **document, qs_error *error) {
-    struct stat facts;
-    if (fstat(descriptor, &facts) != 0 || !S_ISREG(facts.st_mode) || facts.st_size > MAX_BYTES)
-        return QS_FAIL(error, QS_BAD_INPUT, "not a file of at most 1 GiB");
-    const size_t bytes = (size_t)facts.st_size;
-    if (!bytes)
-        return QS_FAIL(error, QS_BAD_INPUT, "not valid JSON: it is empty");
-    char *text = mmap(NULL, bytes, PROT_READ, MAP_PRIVATE, descriptor, 0);
-    if (text == MAP_FAILED)
-        return QS_FAIL(error, QS_IO_ERROR, "%s", strerror(errno));
-    const char *end = text;
-    *document = cJSON_ParseWithLengthOpts(text, bytes, &end, false);
-    const ptrdiff_t place = end - text;
-    munmap(text, bytes);
-    return *document ? QS_OK : QS_FAIL(error, QS_BAD_INPUT, "not valid JSON at byte %td", place);
+/* ---- Reading ---- */
+
+typedef struct reader {
+    const char *text, *at, *end;
+    qs_summary *summary;
+    int capacity;
+} reader;
+
+static qs_status invalid(const reader *in, qs_error *error) {
+    return QS_FAIL(error, QS_BAD_INPUT, "not valid JSON at byte %td", in->at - in->text);
 }
 
-qs_status qs_summary_parse(const char *path, cJSON **document, qs_error *error) {
-    *document = NULL;
+static bool accept_sign(reader *in, char sign) {
+    in->at += strspn(in->at, " \t\r\n");
+    const bool found = *in->at == sign;
+    in->at += found;
+    in->at += strspn(in->at, " \t\r\n");
+    return found;
+}
+
+static cJSON *next_value(reader *in) {
+    return cJSON_ParseWithLengthOpts(in->at, (size_t)(in->end - in->at), &in->at, false);
+}
+
+/* The text as it stands, which saves printing it; NULL unless it is laid out as we write it. */
+static char *line_between(const char *start, const char *end, const cJSON *entry) {
+    size_t bytes = (size_t)(end - start);
+    if (!cJSON_IsObject(entry) || memchr(start, '\n', bytes))
+        return NULL;
+    if (cJSON_HasObjectItem(entry, "resumed")) {
+        if (bytes < sizeof RESUMED || memcmp(end - strlen(RESUMED), RESUMED, strlen(RESUMED)) != 0)
+            return NULL;
+        bytes -= strlen(RESUMED) - 1;
+    }
+    char *line = strndup(start, bytes);
+    if (line)
+        line[bytes - 1] = '}';
+    return qs_escape_json(line);
+}
+
+static qs_status read_entry(reader *in, qs_error *error) {
+    qs_summary *summary = in->summary;
+    if (summary->count == in->capacity) {
+        in->capacity = 2 * in->capacity + 64;
+        qs_item **items = realloc(summary->items, (size_t)in->capacity * sizeof(qs_item *));
+        if (!items)
+            return qs_inventory_allocated(false, error);
+        summary->items = items;
+    }
+    const char *start = in->at;
+    cJSON *entry = next_value(in);
+    if (!entry)
+        return invalid(in, error);
+    qs_item *item = qs_item_of_entry(entry, line_between(start, in->at, entry));
+    cJSON_Delete(entry);
+    if (item)
+        summary->items[summary->count++] = item;
+    return qs_inventory_allocated(item != NULL, error);
+}
+
+static qs_status read_member(reader *in, const char *key, qs_error *error) {
+    if (!key || !accept_sign(in, ':'))
+        return invalid(in, error);
+    if (strcmp(key, "configurations") != 0 || !accept_sign(in, '[')) {
+        cJSON *value = next_value(in);
+        return value ? qs_inventory_allocated(qs_entry_set(in->summary->head, key, value), error)
+                     : invalid(in, error);
+    }
+    if (accept_sign(in, ']'))
+        return QS_OK;
+    do
+        QS_TRY(read_entry(in, error));
+    while (accept_sign(in, ','));
+    return accept_sign(in, ']') ? QS_OK : invalid(in, error);
+}
+
+static qs_status read_document(reader *in, qs_error *error) {
+    if (!accept_sign(in, '{'))
+        return QS_FAIL(error, QS_BAD_INPUT, "not valid JSON of a summary: it is no object");
+    if (accept_sign(in, '}'))
+        return QS_OK;
+    do {
+        cJSON *key = next_value(in);
+        const qs_status status = read_member(in, cJSON_GetStringValue(key), error);
+        cJSON_Delete(key);
+        QS_TRY(status);
+    } while (accept_sign(in, ','));
+    return accept_sign(in, '}') ? QS_OK : invalid(in, error);
+}
+
+static qs_status apply_index(qs_summary *summary, qs_error *error) {
+    const cJSON *index = cJSON_GetArrayItem(qs_entry_list(summary->head, "index"), 0);
+    for (int i = 0; index && i < summary->count; i++, index = index->next)
+        if (qs_entry_number(index, "crc32") == checksum_of(summary->items[i]->entry))
+            QS_TRY(qs_inventory_allocated(qs_item_take_index(summary->items[i], index), error));
+    return QS_OK;
+}
+
+/* Not mapped: on NFS another node may replace the file meanwhile, which must be an error. */
+static qs_status read_open_file(int descriptor, qs_summary *summary, qs_error *error) {
+    struct stat facts;
+    if (fstat(descriptor, &facts) != 0 || !S_ISREG(facts.st_mode) || facts.st_size > MAX_BYTES)
+        return QS_FAIL(error, QS_BAD_INPUT, "not a file of at most 4 GiB");
+    const size_t bytes = (size_t)facts.st_size;
+    char *text = malloc(bytes + 1);
+    if (!text)
+        return qs_inventory_allocated(false, error);
+    size_t done = 0;
+    for (ssize_t got; done < bytes && (got = read(descriptor, text + done, bytes - done)) > 0;)
+        done += (size_t)got;
+    text[done] = '\0';
+    reader in = {text, text, text + done + 1, summary, 0};
+    const qs_status status = read_document(&in, error);
+    free(text);
+    return status == QS_OK ? apply_index(summary, error) : status;
+}
+
+qs_status qs_summary_read(const char *path, qs_summary *summary, qs_error *error) {
+    *summary = (qs_summary){.head = cJSON_CreateObject()};
+    QS_TRY(qs_inventory_allocated(summary->head != NULL, error));
     const int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (descriptor < 0)
         return QS_FAIL(error, QS_BAD_INPUT, "%s; give the output folder of a run", strerror(errno));
-    const qs_status status = parse_open_file(descriptor, document, error);
+    const qs_status status = read_open_file(descriptor, summary, error);
     close(descriptor);
     return status;
 }
 
-cJSON *qs_summary_document(const char *folder) {
-    char path[QS_PATH_BYTES];
-    cJSON *document;
-    qs_summary_parse(qs_path_in(folder, QS_SUMMARY_NAME, path), &document, NULL);
-    return document;
-}
-
-static qs_status adopt_other_groups(qs_summary *summary, int group, qs_error *error) {
-    const qs_settings *settings = summary->settings;
-    cJSON *document = qs_summary_document(settings->output.directory);
-    const cJSON *entry = cJSON_GetArrayItem(cJSON_GetObjectItem(document, "configurations"), 0);
-    qs_status status = QS_OK;
-    for (int i = 0; entry && status == QS_OK && i < settings->gauge.count; i++, entry = entry->next)
-        if (i % settings->parallel.groups != group || !summary->entries[i])
-            status = qs_summary_set(summary, i, entry, error);
-    cJSON_Delete(document);
-    return status;
-}
-
-qs_status qs_summary_update(qs_summary *summary, int group, qs_error *error) {
-    const qs_settings *settings = summary->settings;
-    if (settings->parallel.groups == 1)
-        return qs_summary_write(summary, false, error);
-    qs_lock turn;
-    QS_TRY(qs_lock_take(&turn, settings->output.directory, QS_LOCK_SUMMARY, error));
-    qs_status status = adopt_other_groups(summary, group, error);
-    if (status == QS_OK)
-        status = qs_summary_write(summary, false, error);
-    qs_lock_release(&turn);
-    return status;
-}
-
-static qs_status fetch_entry(qs_summary *summary, const qs_comm *world, int index, int leader,
-                             qs_error *error) {
-    const int rank = qs_comm_rank(world);
-    uint64_t bytes =
-        rank == leader && summary->entries[index] ? strlen(summary->entries[index]) + 1 : 0;
-    qs_comm_broadcast(world, &bytes, sizeof bytes, leader);
-    if (bytes == 0)
-        return QS_OK;
-    if (rank == 0) {
-        free(summary->entries[index]);
-        summary->entries[index] = calloc(bytes, 1);
-    }
-    QS_TRY(qs_comm_allocated(world, rank != 0 || summary->entries[index], "the summary", error));
-    if (rank == leader)
-        qs_comm_send(world, summary->entries[index], bytes, 0);
-    if (rank == 0)
-        qs_comm_receive(world, summary->entries[index], bytes, leader);
-    return QS_OK;
-}
-
-qs_status qs_summary_gather(qs_summary *summary, const qs_comm *world, qs_error *error) {
-    const int groups = summary->settings->parallel.groups;
-    for (int i = 0; i < summary->settings->gauge.count; i++)
-        if (i % groups != 0)
-            QS_TRY(
-                fetch_entry(summary, world, i, i % groups * (qs_comm_size(world) / groups), error));
-    return QS_OK;
-}
-
-static void add_to_total(qs_mass_total *total, const cJSON *mass) {
-    const bool converged = qs_entry_has_status(mass, "converged");
-    const double residual = qs_entry_number(mass, "residual");
-    total->converged += converged;
-    total->failed += !converged;
-    if (isnan(residual) || residual > total->residual)
-        total->residual = residual;
-    total->iterations += qs_entry_number(mass, "iterations");
-    total->seconds += qs_entry_number(mass, "seconds");
-}
-
-int qs_summary_tally(const qs_summary *summary, qs_mass_total *totals) {
-    const qs_settings *settings = summary->settings;
-    memset(totals, 0, (size_t)settings->quark_count * sizeof *totals);
-    int converged = 0;
-    for (int i = 0; i < settings->gauge.count; i++) {
-        cJSON *entry = cJSON_Parse(summary->entries[i]);
-        converged += qs_entry_has_status(entry, "converged");
-        const cJSON *mass = cJSON_GetArrayItem(cJSON_GetObjectItem(entry, "masses"), 0);
-        for (int m = 0; mass && m < settings->quark_count; m++, mass = mass->next)
-            add_to_total(&totals[m], mass);
-        cJSON_Delete(entry);
-    }
-    return converged;
+void qs_summary_free(qs_summary *summary) {
+    for (int i = 0; i < summary->count; i++)
+        qs_item_destroy(summary->items[i]);
+    free(summary->items);
+    cJSON_Delete(summary->head);
+    *summary = (qs_summary){0};
 }

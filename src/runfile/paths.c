@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define WILDCARDS "*?["
 enum { MAX_PATTERN_LEVELS = 8 };
@@ -121,6 +122,12 @@ static qs_status add_file(const qs_node *node, const char *path, qs_settings *se
     return QS_OK;
 }
 
+/* A result outlives its gauge file, so the sweep decides on a name that has gone. */
+static bool may_be_done(const qs_settings *settings) {
+    struct stat facts;
+    return stat(settings->output.directory, &facts) == 0 && S_ISDIR(facts.st_mode);
+}
+
 static qs_status add_matches(const qs_node *node, glob_t *matches, qs_settings *settings,
                              qs_error *error) {
     qsort(matches->gl_pathv, matches->gl_pathc, sizeof(char *), compare_naturally);
@@ -158,6 +165,8 @@ static qs_status add_pattern(const qs_node *node, const char *run_file, const ch
         status = add_matches(node, &matches, settings, error);
     globfree(&matches);
     free(pattern);
+    if (status == QS_OK && settings->gauge.count == before && may_be_done(settings))
+        return add_file(node, shown, settings, error);
     if (status == QS_OK && settings->gauge.count == before)
         return QS_REFUSE(node, error, "gauge.files: no file matches %.500s%s", shown,
                          hint_for(node));
@@ -176,6 +185,8 @@ static qs_status add_item(const qs_key *key, const qs_node *node, const char *ru
         status = add_file(node, path, settings, error);
     else if (strpbrk(node->text, WILDCARDS))
         status = add_pattern(node, run_file, path, settings, error);
+    else if (may_be_done(settings) && access(path, F_OK) != 0)
+        status = add_file(node, path, settings, error);
     free(path);
     return status;
 }

@@ -21,7 +21,7 @@ typedef enum qs_propagator_format {
 typedef struct qs_settings {
     struct {
         int count;
-        char **files;   /* in the order of the run; each exists, and none comes twice */
+        char **files;   /* in the order of the run; none comes twice, and some may have gone */
         int lattice[4]; /* all zero if not given */
         bool ignore_mismatch;
         qs_gauge_condition fix;

@@ -5,6 +5,7 @@
 #include "lattice/core/status.h"
 #include "src/solver/solver.h"
 #include "src/sweep/growing.h"
+#include "src/sweep/placement.h"
 #include "src/sweep/smeared_links.h"
 #include "src/sweep/solve.h"
 #include "src/sweep/sources.h"
@@ -62,13 +63,10 @@ static qs_status reuse_or_clear_earlier(configuration *now, qs_error *error) {
     if (earlier->kind == QS_EARLIER_DAMAGED)
         qs_tracker_warn(&now->worker->tracker, now->record,
                         "its earlier result is damaged or not whole, and is made again");
-    else if (earlier->other_sources && !earlier->other_data)
+    else if (earlier->other_sources)
         qs_tracker_warn(&now->worker->tracker, now->record,
                         "its source file has changed, so its earlier result is replaced");
-    else if (earlier->other_data && earlier->kind != QS_EARLIER_CONFLICT)
-        qs_tracker_warn(&now->worker->tracker, now->record,
-                        "the gauge data have changed, so its earlier result is replaced");
-    if (earlier->other_data || (earlier->kind == QS_EARLIER_CONFLICT && !earlier->unites))
+    if (earlier->kind == QS_EARLIER_CONFLICT && !earlier->unites)
         return qs_earlier_remove(worker->output, now->record->configuration, earlier, error);
     now->resumed = earlier->kind == QS_EARLIER_REUSABLE;
     return QS_OK;
@@ -183,7 +181,12 @@ static qs_status compute(configuration *now, qs_error *error) {
 
 static qs_status resume_or_compute(configuration *now, qs_error *error) {
     const qs_comm *group = now->worker->group;
+    bool wanted;
     QS_TRY(load(now, error));
+    QS_TRY(qs_place_result(&now->worker->queue, &now->worker->output->names, &now->worker->tracker,
+                           now->record, &wanted, error));
+    if (!wanted)
+        return QS_OK;
     QS_TRY(meet_field(now, error));
     QS_TRY(qs_comm_agree(
         group, qs_comm_rank(group) == 0 ? reuse_or_clear_earlier(now, error) : QS_OK, error));

@@ -4,7 +4,6 @@
 
 #include "lattice/core/status.h"
 #include "src/results/folder.h"
-#include "src/results/lock.h"
 #include "src/sweep/configuration.h"
 
 struct qs_sweep {
@@ -14,9 +13,8 @@ struct qs_sweep {
     int group;
     bool leader; /* the group's first rank: it writes and reports */
     qs_output output;
-    qs_lock lock;       /* on rank 0 */
-    qs_summary summary; /* on leaders */
-    qs_mass_total *totals;
+    qs_folder_job job; /* on leaders */
+    qs_tally tally;    /* on rank 0 */
     qs_survey survey;
     qs_worker worker;
 };
@@ -34,48 +32,40 @@ static qs_status form_groups(qs_sweep *sweep, qs_error *error) {
     return QS_OK;
 }
 
-static qs_status init_output(qs_sweep *sweep, qs_error *error) {
-    sweep->totals = calloc((size_t)sweep->settings->quark_count, sizeof *sweep->totals);
-    QS_TRY(qs_comm_allocated(NULL, sweep->totals != NULL, "the sweep", error));
+static qs_status read_folder(qs_sweep *sweep, qs_error *error) {
+    sweep->tally.masses = calloc((size_t)sweep->settings->quark_count, sizeof(qs_mass_total));
+    QS_TRY(qs_comm_allocated(NULL, sweep->tally.masses != NULL, "the sweep", error));
     QS_TRY(qs_output_init(&sweep->output, sweep->settings, sweep->leader, error));
-    return qs_summary_init(&sweep->summary, &sweep->output, error);
-}
-
-static qs_status take_folder(qs_sweep *sweep, qs_error *error) {
-    const char *folder = sweep->output.folder;
-    QS_TRY(qs_folder_check(folder, error));
-    if (sweep->request.dry_run)
+    if (!sweep->leader)
         return QS_OK;
-    QS_TRY(qs_folder_make(folder, error));
-    QS_TRY(qs_lock_take(&sweep->lock, folder, QS_LOCK_RUN, error));
-    const qs_observer *observer = &sweep->request.observer;
-    if (!sweep->lock.enforced)
-        observer->warning(observer->user, "the output folder's file system has no locks: start no "
-                                          "second run on this folder");
-    return QS_OK;
+    QS_TRY(qs_folder_check(sweep->output.folder, error));
+    sweep->job = (qs_folder_job){.part = sweep->request.part, .group = sweep->group};
+    return qs_worklist_init(&sweep->job.list, &sweep->output, sweep->request.force, error);
 }
 
-static qs_status start_summary(qs_sweep *sweep, qs_error *error) {
-    qs_folder_tidy(sweep->output.folder);
-    return qs_summary_write(&sweep->summary, false, error);
+static qs_status join(qs_sweep *sweep, qs_error *error) {
+    const qs_observer *observer = &sweep->request.observer;
+    const bool has_work = sweep->survey.done < sweep->settings->gauge.count;
+    QS_TRY(qs_job_join(&sweep->job, sweep->group == 0 && has_work, error));
+    if (sweep->group == 0 && !sweep->job.locks.enforced && !sweep->request.part.count)
+        observer->warning(observer->user, "the output folder's file system has no locks: start no "
+                                          "second run on this folder, or give each a --part");
+    return qs_queue_init(&sweep->worker.queue, &sweep->job, &sweep->survey, observer, error);
 }
 
 static qs_status prepare(qs_sweep *sweep, qs_error *error) {
     const qs_sweep_request *request = &sweep->request;
     const qs_comm *world = request->world;
-    const bool first = qs_comm_rank(world) == 0;
     QS_TRY(form_groups(sweep, error));
-    QS_TRY(qs_comm_agree(world, init_output(sweep, error), error));
+    QS_TRY(qs_comm_agree(world, read_folder(sweep, error), error));
+    QS_TRY(qs_survey_results(&sweep->survey, sweep->settings, &sweep->job.list, world, error));
     const int64_t memory = qs_budget_limit(sweep->settings, world);
     QS_TRY(qs_survey_gauge_files(&sweep->survey, sweep->settings, world, sweep->comm, memory,
                                  &request->observer, error));
-    QS_TRY(qs_comm_agree(world, first ? take_folder(sweep, error) : QS_OK, error));
-    QS_TRY(qs_survey_results(&sweep->survey, &sweep->output, request->force, world, &sweep->summary,
-                             error));
     sweep->worker = (qs_worker){
         &sweep->output, sweep->comm, memory, request->force,
         .tracker = {&request->observer, sweep->comm, .announced = sweep->survey.budget.plan}};
-    return qs_comm_agree(world, first && !request->dry_run ? start_summary(sweep, error) : QS_OK,
+    return qs_comm_agree(world, sweep->leader && !request->dry_run ? join(sweep, error) : QS_OK,
                          error);
 }
 
@@ -98,10 +88,10 @@ void qs_sweep_destroy(qs_sweep *sweep) {
         return;
     qs_workspace_free(&sweep->worker.workspace);
     qs_survey_free(&sweep->survey);
-    qs_summary_free(&sweep->summary);
-    qs_lock_release(&sweep->lock);
+    qs_queue_free(&sweep->worker.queue);
+    qs_job_free(&sweep->job);
     qs_output_free(&sweep->output);
-    free(sweep->totals);
+    free(sweep->tally.masses);
     qs_comm_destroy(sweep->comm);
     free(sweep);
 }
@@ -110,72 +100,78 @@ const qs_survey *qs_sweep_survey(const qs_sweep *sweep) {
     return &sweep->survey;
 }
 
-const qs_mass_total *qs_sweep_totals(const qs_sweep *sweep) {
-    return sweep->totals;
+const qs_tally *qs_sweep_tally(const qs_sweep *sweep) {
+    return &sweep->tally;
 }
 
-static bool needs_solving(const qs_surveyed_file *file) {
-    return file->extents[0] != 0 && !file->reusable;
+/* `*file` is -1 if none is left. Collective over the group. */
+static qs_status take_next(qs_sweep *sweep, int *file, qs_error *error) {
+    qs_queue *queue = &sweep->worker.queue;
+    qs_tracker *tracker = &sweep->worker.tracker;
+    QS_TRY(qs_comm_agree(sweep->comm, sweep->leader ? qs_queue_next(queue, error) : QS_OK, error));
+    *file = queue->turn.file;
+    qs_comm_broadcast(sweep->comm, file, sizeof *file, 0);
+    tracker->progress.configuration = *file;
+    tracker->progress.total = tracker->solved + qs_queue_outlook(queue);
+    return QS_OK;
 }
 
 /* A summary that cannot be written now does not stop the work: the last write decides. */
-static void enter_in_summary(qs_sweep *sweep, int index, const cJSON *entry) {
+static qs_status finish(qs_sweep *sweep, const cJSON *entry, qs_error *error) {
     const qs_observer *observer = &sweep->request.observer;
-    const bool listed =
-        sweep->survey.files[index].reusable && cJSON_HasObjectItem(entry, "resumed");
-    qs_error error;
-    qs_status status = qs_summary_set(&sweep->summary, index, entry, &error);
-    if (status == QS_OK && !listed)
-        status = qs_summary_update(&sweep->summary, sweep->group, &error);
-    if (entry)
-        observer->finished(observer->user, index, entry);
-    if (status != QS_OK)
-        observer->warning(observer->user, error.message);
+    qs_queue *queue = &sweep->worker.queue;
+    const int unsolved = queue->unsolved;
+    QS_TRY(qs_queue_finish(queue, entry, error));
+    sweep->worker.tracker.solved += unsolved - queue->unsolved;
+    qs_error fault;
+    if (queue->open && qs_job_update_summary(&sweep->job, &fault) != QS_OK)
+        observer->warning(observer->user, fault.message);
+    return QS_OK;
 }
 
-/* False if a signal ended it. */
-static bool work_through_share(qs_sweep *sweep) {
-    qs_tracker *tracker = &sweep->worker.tracker;
-    const int count = sweep->settings->gauge.count, groups = sweep->settings->parallel.groups;
-    for (int i = sweep->group; i < count; i += groups)
-        tracker->progress.total += needs_solving(&sweep->survey.files[i]);
-    for (int i = sweep->group; i < count; i += groups) {
-        if (qs_tracker_stopped(tracker))
-            return false;
-        tracker->progress.configuration = i;
+/* QS_INTERRUPTED if a signal ended it. A configuration's own failure is only in its entry. */
+static qs_status work_while_any_is_left(qs_sweep *sweep, qs_error *error) {
+    while (!qs_tracker_stopped(&sweep->worker.tracker)) {
+        int file;
+        QS_TRY(take_next(sweep, &file, error));
+        if (file < 0)
+            return QS_OK;
         cJSON *entry;
-        const qs_status status = qs_configuration_work(&sweep->worker, i, &entry);
-        if (sweep->leader)
-            enter_in_summary(sweep, i, entry);
+        const qs_status worked = qs_configuration_work(&sweep->worker, file, &entry);
+        const qs_status status = sweep->leader ? finish(sweep, entry, error) : QS_OK;
         cJSON_Delete(entry);
-        if (status == QS_INTERRUPTED)
-            return false;
-        tracker->solved += needs_solving(&sweep->survey.files[i]);
+        QS_TRY(qs_comm_agree(sweep->comm, status, error));
+        if (worked == QS_INTERRUPTED)
+            break;
     }
-    return true;
+    return QS_FAIL(error, QS_INTERRUPTED, "interrupted");
 }
 
-static qs_status conclude(qs_sweep *sweep, bool complete, qs_error *error) {
-    const int count = sweep->settings->gauge.count;
-    const int converged = qs_summary_tally(&sweep->summary, sweep->totals);
-    QS_TRY(qs_summary_write(&sweep->summary, complete, error));
-    if (!complete)
+/* `status` is that of the work. */
+static qs_status conclude(qs_sweep *sweep, qs_status status, qs_error *error) {
+    const qs_tally *tally = &sweep->tally;
+    const qs_status left = qs_job_leave(&sweep->job, status == QS_OK, error);
+    qs_tally_take(&sweep->tally, &sweep->job);
+    QS_TRY(left);
+    if (status == QS_INTERRUPTED)
         return QS_FAIL(error, QS_INTERRUPTED,
                        "interrupted with %d of %d configurations done; the same command resumes",
-                       converged, count);
-    if (converged < count)
+                       tally->converged, tally->count);
+    if (status == QS_OK && tally->failed)
         return QS_FAIL(error, QS_BAD_INPUT, "%d of %d configurations failed; see %s/%s",
-                       count - converged, count, sweep->settings->output.directory,
+                       tally->failed, tally->count, sweep->settings->output.directory,
                        QS_SUMMARY_NAME);
-    return QS_OK;
+    return status;
 }
 
 qs_status qs_sweep_run(qs_sweep *sweep, qs_error *error) {
     const qs_comm *world = sweep->request.world;
     if (sweep->request.dry_run)
-        return QS_FAIL(error, QS_BAD_INPUT, "a dry run does not hold the output folder");
-    const bool complete = !qs_comm_any(world, !work_through_share(sweep));
-    QS_TRY(qs_summary_gather(&sweep->summary, world, error));
-    return qs_comm_agree(world, qs_comm_rank(world) == 0 ? conclude(sweep, complete, error) : QS_OK,
+        return QS_FAIL(error, QS_BAD_INPUT, "a dry run has not joined the output folder");
+    qs_status status = work_while_any_is_left(sweep, error);
+    if (sweep->leader && sweep->group > 0) /* a journal that stays is read by the first group */
+        qs_job_leave(&sweep->job, false, NULL);
+    status = qs_comm_agree(world, status, error);
+    return qs_comm_agree(world, qs_comm_rank(world) == 0 ? conclude(sweep, status, error) : QS_OK,
                          error);
 }

@@ -142,7 +142,8 @@ static const struct {
 } summaries[] = {
     {"", "not valid JSON", 2},
     {"{\"configurations\": [{\"file\"", "not valid JSON", 2},
-    {"[1, 2]", "0 configurations", 2},
+    {"[1, 2]", "no object", 2},
+    {"{}", "0 configurations", 2},
     {"{\"format_version\": 2}", "newer", 2},
     {"{\"configurations\": [{\"masses\": [{\"kappa\": \"a\"}]}]}", "masses[0]", 2},
     {"{\"configurations\": [1, null, {\"file\": 2, \"masses\": 3}], \"settings\": [[]]}",

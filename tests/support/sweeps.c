@@ -7,6 +7,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "src/results/lock.h"
+
 const int tiny_lattice[4] = {2, 2, 2, 4};
 
 /* Zeroed memory that lasts until the test ends. */
@@ -140,7 +142,8 @@ const char *folder_listing(const char *folder, const char *output) {
     ck_assert_int_ge(count, 0);
     const char *all = "";
     for (int i = 0; i < count; i++) {
-        if (strspn(names[i]->d_name, ".") < strlen(names[i]->d_name))
+        if (strspn(names[i]->d_name, ".") < strlen(names[i]->d_name) &&
+            strcmp(names[i]->d_name, QS_LOCK_NAME) != 0)
             all = text("%s%s%s", all, *all ? " " : "", names[i]->d_name);
         free(names[i]);
     }

@@ -51,7 +51,7 @@ void assert_same_dataset(complex_dataset found, complex_dataset expected, double
 /* The pion and the nucleon in two files within `folder`. */
 void assert_same_results(const char *folder, const char *found, const char *expected);
 
-/* The names in a folder, hidden ones too, sorted and with spaces between. */
+/* The names in a folder, hidden ones too but for the lock file, sorted and with spaces between. */
 const char *folder_listing(const char *folder, const char *output);
 /* Changes when the file is replaced. */
 const char *file_stamp(const char *folder, const char *file);

@@ -205,12 +205,6 @@ START_TEST(files_of_one_name_never_overwrite_each_other) {
     assert_exit(SWEEP(folder, "--set", "gauge.files=[s0/c, s1/c]"), 0);
     assert_same_results(folder, "out/s0_c.h5", "apart/conf.0.h5");
     assert_same_results(folder, "out/s1_c.h5", "apart/conf.1.h5");
-
-    assert_exit(SWEEP(folder, "--set", "gauge.files=s0/c"), 0);
-    const program_result second = SWEEP(folder, "--set", "gauge.files=s1/c");
-    assert_exit(second, 1);
-    assert_contains(second.err, "another gauge field");
-    assert_same_results(folder, "out/c.h5", "apart/conf.0.h5");
 }
 END_TEST
 

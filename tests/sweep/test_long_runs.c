@@ -91,12 +91,12 @@ START_TEST(a_signal_ends_the_run_and_keeps_finished_work) {
 }
 END_TEST
 
-START_TEST(a_second_run_on_the_folder_is_turned_away) {
+START_TEST(a_run_of_other_settings_is_turned_away) {
     const char *folder = endless_folder();
     const program_process first = program_start(0, SWEEP_ARGUMENTS(folder, NULL), one_thread);
     wait_for_file(folder, "out/summary.json");
     kill(first.pid, SIGSTOP);
-    const program_result second = SWEEP(folder, "--force");
+    const program_result second = SWEEP(folder, "--force", "--set", "action.csw=1");
     kill(first.pid, SIGKILL);
     program_wait(first);
     assert_exit(second, 2);
@@ -179,7 +179,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_test(tests, fifty_kills_change_nothing);
     tcase_add_loop_test(tests, a_signal_ends_the_run_and_keeps_finished_work, 0, 2);
-    tcase_add_test(tests, a_second_run_on_the_folder_is_turned_away);
+    tcase_add_test(tests, a_run_of_other_settings_is_turned_away);
     tcase_add_loop_test(tests, a_full_disk_leaves_no_partial_file, 0, 2);
     tcase_add_test(tests, a_read_only_folder_is_refused);
 #ifndef __SANITIZE_ADDRESS__

@@ -91,15 +91,24 @@ START_TEST(a_scratch_file_that_cannot_be_made_is_reported) {
 }
 END_TEST
 
+static qs_writer_state only_live_lives(void *user, const char *stem) {
+    (void)user;
+    return stem && strcmp(stem, "live.s1") == 0 ? QS_WRITER_LIVES : QS_WRITER_DEAD;
+}
+
 START_TEST(only_a_sweeps_temporaries_are_cleared) {
     const char *folder = scratch_folder();
-    static const char *const names[] = {".c.h5.0123abcd.tmp", ".c.s1.m10.lime.0123abcd.tmp",
-                                        ".summary.json.0123abcd.tmp", ".report.html.0123abcd.tmp",
-                                        "c.h5"};
-    for (int i = 0; i < 5; i++)
+    static const char *const names[] = {".c.h5.0123abcd.tmp",
+                                        ".c.s1.m10.lime.0123abcd.tmp",
+                                        ".summary.json.0123abcd.tmp",
+                                        ".report.html.0123abcd.tmp",
+                                        "c.h5",
+                                        ".live.s1.m0.lime.0123abcd.tmp"};
+    for (int i = 0; i < 6; i++)
         write_text(text("%s/%s", folder, names[i]), "");
-    qs_folder_tidy(folder);
-    ck_assert_str_eq(folder_listing(folder, "."), ".report.html.0123abcd.tmp c.h5");
+    qs_folder_tidy(folder, only_live_lives, NULL);
+    ck_assert_str_eq(folder_listing(folder, "."),
+                     ".live.s1.m0.lime.0123abcd.tmp .report.html.0123abcd.tmp c.h5");
 }
 END_TEST
 

@@ -1,5 +1,6 @@
 /* Running the same command again. */
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "tests/support/sweeps.h"
@@ -26,7 +27,9 @@ START_TEST(whole_results_are_kept_and_the_rest_made) {
     for (int i = 0; i < 5; i++)
         ck_assert(was_resumed(folder, i) == (i == 0));
     ck_assert_str_eq(file_stamp(folder, "out/conf.0.h5"), stamp);
-    ck_assert_str_eq(folder_listing(folder, "out"), all);
+    const int before_summary = (int)(strlen(all) - strlen("summary.json"));
+    ck_assert_str_eq(folder_listing(folder, "out"),
+                     text("%.*sreplaced summary.json", before_summary, all));
     ck_assert_double_eq(qs_entry_number(summary_entry(sweep_summary(folder, "out"), 0), "hops"),
                         hops);
     assert_same_results(folder, "out/conf.4.h5", "out/conf.0.h5");

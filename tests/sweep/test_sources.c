@@ -61,10 +61,10 @@ START_TEST(noise_follows_the_field_only_in_a_fixed_gauge) {
 
     ck_assert_int_eq(link(text("%s/conf.2", folder), text("%s/alone", folder)), 0);
     const int ranks = _i == 3 && program_has_mpi() ? 2 : 0;
-    assert_exit(
-        SWEEP_ON_RANKS(ranks, folder, "--set", fix, "--set", rough, "--set", "gauge.files=alone"),
-        0);
-    ck_assert_uint_eq(noise_of(folder, "out/alone.h5"), last);
+    assert_exit(SWEEP_ON_RANKS(ranks, folder, "--set", fix, "--set", rough, "--set",
+                               "gauge.files=alone", "--set", "output.directory=apart"),
+                0);
+    ck_assert_uint_eq(noise_of(folder, "apart/alone.h5"), last);
 }
 END_TEST
 
@@ -107,7 +107,8 @@ START_TEST(a_source_of_another_field_fails_unless_it_is_meant) {
     for (int round = 0; round < 2; round++) { /* the second finds a result of the mismatch */
         const program_result run = SWEEP(folder, NULL);
         assert_exit(run, 1);
-        ck_assert_str_eq(summary_statuses(sweep_summary(folder, "out")), "converged bad_input");
+        ck_assert_str_eq(summary_statuses(sweep_summary(folder, "out")),
+                         round ? "converged bad_input converged" : "converged bad_input");
         assert_contains(run.err, "another gauge field");
         assert_contains(run.err, "source.ignore_mismatch");
         ck_assert(file_exists(text("%s/out/conf.1.h5", folder)) == round);
@@ -158,7 +159,9 @@ START_TEST(a_users_source_may_name_its_field_or_none) {
     H5Aclose(attribute);
     H5Fclose(file);
     assert_exit(SWEEP(folder, "--force"), 1);
-    ck_assert_str_eq(summary_statuses(sweep_summary(folder, "out")), "bad_input converged");
+    /* The last is the result that conf.0 had before. */
+    ck_assert_str_eq(summary_statuses(sweep_summary(folder, "out")),
+                     "bad_input converged converged");
 }
 END_TEST
 

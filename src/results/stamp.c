@@ -1,0 +1,64 @@
+#include "src/results/stamp.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+
+#include "src/results/names.h"
+
+qs_stamp qs_stamp_of(const char *path) {
+    qs_stamp stamp = {""};
+    struct stat about;
+    if (stat(path, &about) == 0 && S_ISREG(about.st_mode))
+        snprintf(stamp.text, sizeof stamp.text, "%lld %lld.%09ld %lld.%09ld",
+                 (long long)about.st_size, (long long)about.st_mtim.tv_sec, about.st_mtim.tv_nsec,
+                 (long long)about.st_ctim.tv_sec, about.st_ctim.tv_nsec);
+    return stamp;
+}
+
+qs_stamp qs_stamp_from_text(const char *text) {
+    qs_stamp stamp;
+    snprintf(stamp.text, sizeof stamp.text, "%s", text);
+    return stamp;
+}
+
+bool qs_stamps_match(const qs_stamp *a, const qs_stamp *b) {
+    return a->text[0] && strcmp(a->text, b->text) == 0;
+}
+
+bool qs_stamps_match_but_for_a_move(const qs_stamp *a, const qs_stamp *b) {
+    const char *last = strrchr(a->text, ' ');
+    return last && strncmp(a->text, b->text, (size_t)(last - a->text) + 1) == 0;
+}
+
+double qs_stamp_time(const qs_stamp *stamp) {
+    return (double)strtoll(stamp->text + strcspn(stamp->text, " "), NULL, 10);
+}
+
+double qs_time_now(void) {
+    struct timespec now = {0};
+    clock_gettime(CLOCK_REALTIME, &now);
+    const long milliseconds = now.tv_nsec / 1000000;
+    return (double)now.tv_sec + 1e-3 * (double)milliseconds;
+}
+
+char *qs_place_of(const char *path) {
+    char given[QS_PATH_BYTES], folder[QS_PATH_BYTES];
+    const char *rest = qs_last_part(path);
+    for (;;) {
+        snprintf(given, sizeof given, "%.*s.", (int)(rest - path), path);
+        if (realpath(given, folder))
+            break;
+        if (rest == path)
+            return strdup(path);
+        for (rest--; rest > path && rest[-1] != '/';)
+            rest--;
+    }
+    const size_t bytes = strlen(folder) + strlen(rest) + 2;
+    char *place = malloc(bytes);
+    if (place)
+        snprintf(place, bytes, "%s/%s", folder[1] ? folder : "", rest);
+    return place;
+}

@@ -1,0 +1,27 @@
+/* Telling, without reading a file, where it is and that it has not changed. */
+#ifndef QS_RESULTS_STAMP_H
+#define QS_RESULTS_STAMP_H
+
+#include <stdbool.h>
+
+/* The size, and the times of the last write and of the last change of status, which no program can
+ * set back. Empty if there is no such file. */
+typedef struct qs_stamp {
+    char text[72];
+} qs_stamp;
+
+qs_stamp qs_stamp_of(const char *path);
+qs_stamp qs_stamp_from_text(const char *text);
+/* False if they are empty. */
+bool qs_stamps_match(const qs_stamp *a, const qs_stamp *b);
+/* A hint only: the size and the last write agree. */
+bool qs_stamps_match_but_for_a_move(const qs_stamp *a, const qs_stamp *b);
+/* Of the last write, in seconds since 1970. */
+double qs_stamp_time(const qs_stamp *stamp);
+double qs_time_now(void);
+
+/* The absolute path, with the links among its folders resolved as far as those exist. The file's
+ * own name stays. Free it; NULL if memory is short. */
+char *qs_place_of(const char *path);
+
+#endif

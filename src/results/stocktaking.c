@@ -1,0 +1,267 @@
+#include "src/results/stocktaking.h"
+
+#include <dirent.h>
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lattice/core/status.h"
+#include "src/results/recorded.h"
+#include "src/results/summary.h"
+
+static qs_item *by_name(const qs_inventory *inventory, const char *result) {
+    return qs_inventory_find(inventory, QS_BY_RESULT, result, NULL);
+}
+
+/* Marks the file's item, and makes it unread if the file is not as the item knows it. */
+static qs_status look_at(qs_inventory *inventory, const char *result, qs_error *error) {
+    char path[QS_PATH_BYTES];
+    const qs_stamp stamp = qs_stamp_of(qs_path_in(inventory->folder, result, path));
+    if (stamp.text[0] && !by_name(inventory, result))
+        QS_TRY(qs_inventory_put(inventory, qs_item_of_file(result), error));
+    qs_item *item = by_name(inventory, result);
+    if (!item)
+        return QS_OK;
+    item->marked = true;
+    if (strcmp(stamp.text, item->result_stamp.text) != 0) {
+        item->kind = stamp.text[0] ? QS_ITEM_UNREAD : QS_ITEM_UNREADABLE;
+        item->result_stamp = stamp;
+        item->inherited = false;
+    }
+    return QS_OK;
+}
+
+static qs_status look_at_results(qs_inventory *inventory, DIR *listing, qs_error *error) {
+    for (int i = 0; i < inventory->count; i++)
+        inventory->items[i]->marked = false;
+    for (const struct dirent *file; listing && (file = readdir(listing));)
+        if (fnmatch("*.h5", file->d_name, 0) == 0)
+            QS_TRY(look_at(inventory, file->d_name, error));
+    for (int i = 0; i < inventory->count; i++) {
+        qs_item *item = inventory->items[i];
+        if (item->kind == QS_ITEM_RUNNING) /* until its journal says so again */
+            item->kind = QS_ITEM_WAITING;
+        if (!qs_item_is_note(item) && !item->marked)
+            QS_TRY(look_at(inventory, item->keys[QS_BY_RESULT], error));
+    }
+    return QS_OK;
+}
+
+/* Takes over what the summary or a journal says, as far as the result file bears it out. */
+static qs_status take_report(qs_inventory *inventory, qs_item *told, qs_error *error) {
+    if (qs_item_is_note(told))
+        return qs_inventory_put(inventory, told, error);
+    const qs_item *known = by_name(inventory, told->keys[QS_BY_RESULT]);
+    bool wanted = !known || !*known->entry;
+    if (known && qs_stamps_match(&told->result_stamp, &known->result_stamp) &&
+        told->settings >= 0) {
+        wanted = known->kind != QS_ITEM_RESULT || told->time > known->time;
+        told->inherited = known->inherited;
+    } else { /* a guess, for as long as the file itself cannot be read */
+        told->kind = known ? known->kind : QS_ITEM_UNREADABLE;
+        told->result_stamp = known ? known->result_stamp : (qs_stamp){""};
+    }
+    if (wanted)
+        return qs_inventory_put(inventory, told, error);
+    qs_item_destroy(told);
+    return QS_OK;
+}
+
+static qs_status take_reports(qs_inventory *inventory, qs_summary *summary, const int *settings,
+                              int settings_count, qs_error *error) {
+    for (int i = 0; i < summary->count; i++) {
+        qs_item *told = summary->items[i];
+        const bool listed = told->settings >= 0 && told->settings < settings_count;
+        told->settings = listed ? settings[told->settings] : -1;
+        if (!qs_item_is_note(told) && !by_name(inventory, told->keys[QS_BY_RESULT]))
+            QS_TRY(look_at(inventory, told->keys[QS_BY_RESULT], error));
+        summary->items[i] = NULL;
+        QS_TRY(take_report(inventory, told, error));
+    }
+    return QS_OK;
+}
+
+static qs_status take_summary(qs_inventory *inventory, qs_summary *summary, qs_error *error) {
+    const double version = qs_entry_number(summary->head, "format_version");
+    if (version > QS_RESULTS_VERSION)
+        return QS_FAIL(error, QS_BAD_INPUT, "%s/%s: format version %g needs a newer quarkshift",
+                       inventory->folder, QS_SUMMARY_NAME, version);
+    cJSON_Delete(inventory->asked);
+    inventory->asked = cJSON_DetachItemFromObject(summary->head, "settings");
+    const cJSON *list = qs_entry_list(summary->head, "result_settings"), *one;
+    int *settings = calloc((size_t)cJSON_GetArraySize(list) + 1, sizeof *settings), count = 0;
+    if (!settings)
+        return qs_inventory_allocated(false, error);
+    cJSON_ArrayForEach(one, list) {
+        settings[count++] = cJSON_IsObject(one) ? qs_inventory_add_settings(inventory, one) : -1;
+    }
+    const qs_status status = take_reports(inventory, summary, settings, count, error);
+    free(settings);
+    return status;
+}
+
+static qs_status read_summary(qs_inventory *inventory, qs_error *error) {
+    char path[QS_PATH_BYTES];
+    const qs_stamp stamp = qs_stamp_of(qs_path_in(inventory->folder, QS_SUMMARY_NAME, path));
+    if (qs_stamps_match(&stamp, &inventory->summary_stamp))
+        return QS_OK;
+    inventory->summary_stamp = stamp;
+    inventory->summary_fault = (qs_error){0};
+    qs_summary summary;
+    const qs_status read = qs_summary_read(path, &summary, &inventory->summary_fault);
+    const qs_status status = read == QS_OK
+                                 ? take_summary(inventory, &summary, error)
+                                 : qs_inventory_allocated(read != QS_OUT_OF_MEMORY, error);
+    qs_summary_free(&summary);
+    return status;
+}
+
+/* What later runs have found out about this very result, which was only copied or touched. */
+static bool carry_over(qs_item *fresh, const qs_item *old) {
+    if (!*old->entry || old->seconds != fresh->seconds ||
+        strcmp(old->keys[QS_BY_FIELD], fresh->keys[QS_BY_FIELD]) != 0)
+        return true;
+    fresh->gauge_stamp = old->gauge_stamp;
+    bool whole = qs_item_set_key(fresh, QS_BY_PLACE, old->keys[QS_BY_PLACE]) &&
+                 (strcmp(old->file, fresh->file) == 0 || qs_item_amend(fresh, "file", old->file));
+    /* Release 0.1.0 recorded neither, and only the gauge field tells. */
+    static const char *const learnt[] = {"noise", "time_boundary"};
+    cJSON *entry = strstr(fresh->entry, "\"time_boundary\"") ? NULL : cJSON_Parse(old->entry);
+    for (size_t i = 0; whole && i < sizeof learnt / sizeof *learnt; i++)
+        if (*qs_entry_text(entry, learnt[i]))
+            whole = qs_item_amend(fresh, learnt[i], qs_entry_text(entry, learnt[i]));
+    cJSON_Delete(entry);
+    return whole;
+}
+
+static qs_status take_recorded(void *user, const char *name, cJSON *entry, const cJSON *settings,
+                               qs_error *error) {
+    qs_inventory *inventory = user;
+    qs_item *old = by_name(inventory, name);
+    if (!entry) {
+        old->kind = QS_ITEM_UNREADABLE;
+        return QS_OK;
+    }
+    qs_item *fresh =
+        qs_entry_set_text(entry, "result", name) ? qs_item_of_entry(entry, NULL) : NULL;
+    if (fresh) {
+        fresh->result_stamp = old->result_stamp;
+        fresh->time = qs_stamp_time(&old->result_stamp);
+        fresh->settings = qs_inventory_add_settings(inventory, settings);
+    }
+    if (fresh && fresh->settings >= 0 && qs_item_set_key(fresh, QS_BY_RESULT, name) &&
+        carry_over(fresh, old))
+        return qs_inventory_put(inventory, fresh, error);
+    qs_item_destroy(fresh);
+    return qs_inventory_allocated(false, error);
+}
+
+static qs_status read_unread(qs_inventory *inventory, qs_error *error) {
+    char **names = calloc((size_t)inventory->count + 1, sizeof *names);
+    if (!names)
+        return qs_inventory_allocated(false, error);
+    int count = 0;
+    for (int i = 0; i < inventory->count; i++)
+        if (inventory->items[i]->kind == QS_ITEM_UNREAD)
+            names[count++] = inventory->items[i]->keys[QS_BY_RESULT];
+    const qs_status status = qs_recorded_read(inventory->folder, names, count, inventory->guarded,
+                                              take_recorded, inventory, error);
+    free(names);
+    return status;
+}
+
+qs_status qs_take_stock_of(qs_inventory *inventory, const char *result, qs_item **item,
+                           qs_error *error) {
+    char name[QS_NAME_BYTES]; /* `result` may belong to the item that is replaced */
+    snprintf(name, sizeof name, "%s", result);
+    QS_TRY(look_at(inventory, name, error));
+    *item = by_name(inventory, name);
+    if (*item && (*item)->kind == QS_ITEM_UNREAD)
+        QS_TRY(qs_recorded_read(inventory->folder, (char *[]){name}, 1, inventory->guarded,
+                                take_recorded, inventory, error));
+    *item = by_name(inventory, name);
+    if (*item && !(*item)->result_stamp.text[0])
+        *item = NULL;
+    return QS_OK;
+}
+
+static qs_status take_line(qs_inventory *inventory, qs_item *told, bool in_hand, qs_error *error) {
+    if (told->kind == QS_ITEM_RUNNING) {
+        told->kind = in_hand ? QS_ITEM_RUNNING : QS_ITEM_WAITING;
+        qs_item *note = qs_inventory_note_at(inventory, told->keys[QS_BY_PLACE]);
+        if (note && note->time == told->time)
+            note->kind = told->kind;
+    }
+    if (qs_item_is_note(told))
+        return qs_inventory_put(inventory, told, error);
+    qs_item *known = by_name(inventory, told->keys[QS_BY_RESULT]);
+    qs_status status = QS_OK;
+    if (!known || !qs_stamps_match(&told->result_stamp, &known->result_stamp))
+        status = qs_take_stock_of(inventory, told->keys[QS_BY_RESULT], &known, error);
+    if (status != QS_OK || !known || known->kind != QS_ITEM_RESULT) {
+        qs_item_destroy(told);
+        return status;
+    }
+    told->settings = known->settings;
+    return take_report(inventory, told, error);
+}
+
+static qs_status read_journal(qs_inventory *inventory, const char *name, const qs_locks *locks,
+                              qs_error *error) {
+    qs_journal_reader reader;
+    qs_journal_open(&reader, inventory->folder, name, locks);
+    inventory->jobs += reader.lives;
+    qs_status status = QS_OK;
+    qs_item *line = qs_journal_next(&reader);
+    while (line && status == QS_OK) {
+        qs_item *next = qs_journal_next(&reader);
+        status = take_line(inventory, line, reader.lives && !next, error);
+        line = next;
+    }
+    qs_item_destroy(line);
+    qs_journal_close(&reader);
+    return status;
+}
+
+static qs_status take_stock(qs_inventory *inventory, DIR *listing, const qs_locks *locks,
+                            const qs_journal *own, qs_error *error) {
+    QS_TRY(look_at_results(inventory, listing, error));
+    QS_TRY(read_summary(inventory, error));
+    QS_TRY(read_unread(inventory, error));
+    inventory->jobs = 0;
+    if (listing)
+        rewinddir(listing);
+    for (const struct dirent *file; listing && (file = readdir(listing));)
+        if (qs_is_journal_name(file->d_name) && !(own && strcmp(file->d_name, own->name) == 0))
+            QS_TRY(read_journal(inventory, file->d_name, locks, error));
+    for (int i = 0; !inventory->read_before && i < inventory->count; i++)
+        inventory->items[i]->inherited = true;
+    inventory->read_before = true;
+    return QS_OK;
+}
+
+qs_status qs_take_stock(qs_inventory *inventory, const qs_locks *locks, const qs_journal *own,
+                        qs_error *error) {
+    DIR *listing = opendir(inventory->folder);
+    const qs_status status = take_stock(inventory, listing, locks, own, error);
+    if (listing)
+        closedir(listing);
+    return status;
+}
+
+qs_status qs_inventory_read(qs_inventory *inventory, const char *folder, qs_error *error) {
+    QS_TRY(qs_inventory_init(inventory, folder, true, error));
+    if (strlen(folder) + 2 * (size_t)QS_NAME_BYTES > QS_PATH_BYTES)
+        return QS_FAIL(error, QS_BAD_INPUT, "%.200s...: the path is too long", folder);
+    qs_locks locks;
+    qs_locks_watch(&locks, folder);
+    const qs_status status = qs_take_stock(inventory, &locks, NULL, error);
+    qs_locks_close(&locks);
+    QS_TRY(status);
+    for (int i = 0; i < inventory->count; i++)
+        if (*inventory->items[i]->entry)
+            return QS_OK;
+    const qs_error *fault = &inventory->summary_fault;
+    return QS_FAIL(error, QS_BAD_INPUT, "%s/%s: %s", folder, QS_SUMMARY_NAME,
+                   fault->status != QS_OK ? fault->message : "it lists 0 configurations");
+}

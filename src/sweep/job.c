@@ -1,0 +1,212 @@
+#include "src/sweep/job.h"
+
+#include <dirent.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "lattice/core/status.h"
+#include "src/results/folder.h"
+#include "src/results/match.h"
+#include "src/results/summary.h"
+#include "src/sweep/summary_rows.h"
+
+enum {
+    SMALL_FOLDER = 64, /* its summary is written after every configuration */
+    PAUSE = 100,       /* between larger ones, in units of what all jobs would take to write one */
+    PATIENCE_SECONDS = 2,
+    ATTEMPTS = 3
+};
+
+/* A job that is suspended must not hold up the others for good. */
+static bool wait_for_turn(qs_folder_job *job) {
+    const double end = qs_seconds() + PATIENCE_SECONDS;
+    while (!qs_lock_take(&job->locks, QS_LOCK_SUMMARY, "")) {
+        if (qs_seconds() > end)
+            return false;
+        nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
+    }
+    return true;
+}
+
+bool qs_job_trusts_locks(const qs_folder_job *job) {
+    return job->locks.enforced && !job->part.count;
+}
+
+bool qs_job_may_take(const qs_folder_job *job, int file) {
+    const int groups = job->list.output->settings->parallel.groups;
+    return qs_part_has(job->part, file) &&
+           (qs_job_trusts_locks(job) ||
+            file / (job->part.count ? job->part.count : 1) % groups == job->group);
+}
+
+static qs_writer_state probe_writer(void *user, const char *stem) {
+    const qs_folder_job *job = user;
+    if (stem && qs_lock_is_held(&job->locks, QS_LOCK_RESULT, stem))
+        return QS_WRITER_LIVES;
+    bool dead = stem ? qs_job_trusts_locks(job) : job->list.inventory.jobs == 0;
+    for (int i = 0; stem && !dead && i < job->list.count; i++)
+        dead = qs_job_may_take(job, i) && strcmp(job->list.output->names.stems[i], stem) == 0;
+    return dead ? QS_WRITER_DEAD : QS_WRITER_UNKNOWN;
+}
+
+/* The journals of other jobs, by name. All zero is empty. */
+typedef struct journals {
+    struct dirent **files;
+    int count;
+} journals;
+
+static int is_journal(const struct dirent *file) {
+    return qs_is_journal_name(file->d_name);
+}
+
+static void free_journals(journals *all) {
+    for (int i = 0; i < all->count; i++)
+        free(all->files[i]);
+    free(all->files);
+}
+
+/* Keeps those of the live jobs, or of the dead ones. Without locks, a job knows only that its own
+ * forerunner is dead. */
+static journals find_journals(const qs_folder_job *job, bool live) {
+    journals all = {0};
+    const int count = scandir(job->list.output->folder, &all.files, is_journal, NULL);
+    for (int i = 0; i < count; i++) {
+        struct dirent *file = all.files[i];
+        qs_journal_reader reader;
+        qs_journal_open(&reader, job->list.output->folder, file->d_name, &job->locks);
+        const bool lives = job->locks.enforced
+                               ? reader.lives
+                               : strcmp(qs_entry_text(reader.head, "part"), job->label) != 0;
+        qs_journal_close(&reader);
+        if (lives == live && strcmp(file->d_name, job->journal.name) != 0)
+            all.files[all.count++] = file;
+        else
+            free(file);
+    }
+    return all;
+}
+
+static qs_status check_company(const qs_folder_job *job, qs_error *error) {
+    const qs_output *output = job->list.output;
+    journals live = job->locks.enforced ? find_journals(job, true) : (journals){0};
+    qs_status status = QS_OK;
+    for (int i = 0; status == QS_OK && i < live.count; i++) {
+        char key[QS_KEY_BYTES];
+        qs_journal_reader reader;
+        qs_journal_open(&reader, output->folder, live.files[i]->d_name, &job->locks);
+        const cJSON *theirs = cJSON_GetObjectItem(reader.head, "settings");
+        if (theirs && qs_identity_compare(output->identity, theirs, key) == QS_CONFLICTS)
+            status = QS_FAIL(error, QS_BAD_INPUT,
+                             "another run fills the output folder %s, with other settings: it "
+                             "differs in %s",
+                             output->folder, key);
+        qs_journal_close(&reader);
+    }
+    free_journals(&live);
+    return status;
+}
+
+bool qs_job_awaits(qs_folder_job *job, int file) {
+    const qs_item *item = qs_worklist_item(&job->list, file);
+    const qs_item *note = qs_inventory_note_at(&job->list.inventory, job->list.places[file]);
+    if (note)
+        return note->kind == QS_ITEM_WAITING || note->kind == QS_ITEM_RUNNING;
+    if (!item)
+        return false;
+    const qs_earlier_kind kind = qs_worklist_judge(&job->list, item)->kind;
+    return kind == QS_EARLIER_GROWS || kind == QS_EARLIER_REDO;
+}
+
+/* Writes the summary unless it would say what it said when `*signature` was set. */
+static qs_status write_if_new(qs_folder_job *job, bool finished, uint64_t *signature, bool *written,
+                              qs_error *error) {
+    qs_summary_rows rows;
+    QS_TRY(qs_take_stock(&job->list.inventory, &job->locks, &job->journal, error));
+    qs_status status = qs_summary_rows_init(&rows, &job->list, error);
+    for (int i = 0; status == QS_OK && finished && i < job->list.count; i++)
+        finished = !qs_job_awaits(job, i);
+    *written = status != QS_OK || rows.signature != *signature;
+    if (status == QS_OK && *written)
+        status = qs_summary_write(&job->list.inventory, job->list.output->identity, rows.items,
+                                  rows.count, finished, error);
+    *signature = status == QS_OK ? rows.signature : 0;
+    qs_summary_rows_free(&rows);
+    return status;
+}
+
+/* Unless the job is `alone` at it, another may have written news that this one has just replaced:
+ * so it looks again afterwards. Whoever writes last then leaves nothing out. */
+static qs_status publish(qs_folder_job *job, bool finished, bool alone, qs_error *error) {
+    const double start = qs_seconds();
+    journals dead = find_journals(job, false);
+    uint64_t signature = 0;
+    qs_status status = QS_OK;
+    bool again = true;
+    for (int attempt = 0; again && attempt < ATTEMPTS; attempt++) {
+        status = write_if_new(job, finished, &signature, &again, error);
+        again = again && (status != QS_OK || !alone);
+    }
+    char path[QS_PATH_BYTES];
+    for (int i = 0; status == QS_OK && i < dead.count; i++)
+        unlink(qs_path_in(job->list.output->folder, dead.files[i]->d_name, path));
+    free_journals(&dead);
+    qs_folder_tidy(job->list.output->folder, probe_writer, job);
+    const double now = qs_seconds();
+    job->next_summary = now + PAUSE * (1 + job->list.inventory.jobs) * (now - start);
+    return status;
+}
+
+qs_status qs_job_join(qs_folder_job *job, bool announce, qs_error *error) {
+    const qs_output *output = job->list.output;
+    const qs_part part = job->part;
+    snprintf(job->label, sizeof job->label, "%d/%d, group %d",
+             part.count ? part.index % part.count : 0, part.count, job->group);
+    QS_TRY(qs_folder_make(output->folder, error));
+    QS_TRY(qs_locks_open(&job->locks, output->folder, error));
+    wait_for_turn(job);
+    QS_TRY(check_company(job, error));
+    QS_TRY(qs_journal_start(&job->journal, output->folder, &job->locks, output->identity,
+                            job->label, error));
+    const qs_status status = announce ? publish(job, false, true, error) : QS_OK;
+    qs_lock_release(&job->locks, QS_LOCK_SUMMARY);
+    if (status != QS_OK)
+        unlink(job->journal.path);
+    return status;
+}
+
+void qs_job_free(qs_folder_job *job) {
+    qs_locks_close(&job->locks);
+    qs_worklist_free(&job->list);
+    *job = (qs_folder_job){0};
+}
+
+qs_status qs_job_report(qs_folder_job *job, int file, qs_item *item, qs_error *error) {
+    const char *place = job->list.places[file];
+    if (!item || !qs_item_set_key(item, QS_BY_PLACE, place)) {
+        qs_item_destroy(item);
+        return qs_inventory_allocated(false, error);
+    }
+    item->time = qs_inventory_next_time(&job->list.inventory, place);
+    qs_journal_add(&job->journal, item);
+    return qs_inventory_put(&job->list.inventory, item, error);
+}
+
+qs_status qs_job_update_summary(qs_folder_job *job, qs_error *error) {
+    const bool due = job->list.inventory.count <= SMALL_FOLDER || qs_seconds() >= job->next_summary;
+    if (!due || !qs_lock_take(&job->locks, QS_LOCK_SUMMARY, ""))
+        return QS_OK;
+    const qs_status status = publish(job, false, true, error);
+    qs_lock_release(&job->locks, QS_LOCK_SUMMARY);
+    return status;
+}
+
+qs_status qs_job_leave(qs_folder_job *job, bool finished, qs_error *error) {
+    const bool alone = wait_for_turn(job) && qs_job_trusts_locks(job);
+    const qs_status status = publish(job, finished, alone, error);
+    if (status == QS_OK)
+        unlink(job->journal.path);
+    qs_lock_release(&job->locks, QS_LOCK_SUMMARY);
+    return status;
+}
