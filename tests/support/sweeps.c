@@ -123,6 +123,14 @@ double row_distance(complex_dataset found, size_t row, complex_dataset expected,
     return gap / scale;
 }
 
+bool row_is_nan(complex_dataset dataset, size_t row) {
+    size_t count = 0;
+    for (size_t i = 0; i < dataset.row_length; i++)
+        count += isnan(creal(dataset.values[row * dataset.row_length + i])) != 0;
+    ck_assert(count == 0 || count == dataset.row_length);
+    return count > 0;
+}
+
 void assert_same_dataset(complex_dataset found, complex_dataset expected, double tolerance) {
     ck_assert_uint_eq(found.rows, expected.rows);
     for (size_t row = 0; row < found.rows; row++)

@@ -47,6 +47,8 @@ typedef struct complex_dataset {
 complex_dataset read_dataset(const char *folder, const char *file, const char *name);
 /* The largest difference within a row, relative to the largest entry of the expected row. */
 double row_distance(complex_dataset found, size_t row, complex_dataset expected, size_t other_row);
+/* Asserts that all of the row is NaN, or none. */
+bool row_is_nan(complex_dataset dataset, size_t row);
 void assert_same_dataset(complex_dataset found, complex_dataset expected, double tolerance);
 /* The pion and the nucleon in two files within `folder`. */
 void assert_same_results(const char *folder, const char *found, const char *expected);

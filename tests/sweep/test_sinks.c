@@ -1,6 +1,4 @@
 /* Further sinks from the same solves. */
-#include <math.h>
-
 #include "tests/support/sweeps.h"
 
 enum { SINKS = 4 };
@@ -67,8 +65,8 @@ START_TEST(a_failed_mass_is_nan_at_every_sink) {
         const complex_dataset pairs =
             read_dataset(folder, "out/conf.0.h5", text("/sinks/%d/unequal_mesons/pion", k));
         for (size_t row = 0; row < 3; row++) {
-            ck_assert((isnan(creal(pion.values[row * pion.row_length])) != 0) == (row == 1));
-            ck_assert((isnan(creal(pairs.values[row * pairs.row_length])) != 0) == (row != 1));
+            ck_assert(row_is_nan(pion, row) == (row == 1));
+            ck_assert(row_is_nan(pairs, row) == (row != 1));
         }
     }
 }

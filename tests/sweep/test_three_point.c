@@ -175,14 +175,6 @@ START_TEST(two_ranks_give_the_same) {
 }
 END_TEST
 
-static bool row_is_nan(complex_dataset dataset, size_t row) {
-    size_t count = 0;
-    for (size_t i = 0; i < dataset.row_length; i++)
-        count += isnan(creal(dataset.values[row * dataset.row_length + i])) != 0;
-    ck_assert(count == 0 || count == dataset.row_length);
-    return count > 0;
-}
-
 START_TEST(a_failed_mass_spoils_only_what_needs_it) {
     const char *folder = sweep_folder(narrow_lattice, 1);
     const program_result run =
