@@ -24,6 +24,7 @@ void qs_tracker_advance(qs_tracker *tracker, double share) {
 
 void qs_tracker_announce_plan(qs_tracker *tracker, const qs_plan *plan) {
     char before[256], now[256];
+    tracker->announced.keep = plan->keep; /* it follows the masses, of which growing solves some */
     qs_plan_describe(&tracker->announced, before, sizeof before);
     qs_plan_describe(plan, now, sizeof now);
     if (speaks(tracker) && strcmp(before, now) != 0)

@@ -129,6 +129,8 @@ static void grow_by_step(int index) {
     const char *after = steps[index].after;
     assert_exit(run_of(steps[index].before, NULL), 0);
     const char *before = snapshot(out);
+    if (ranks == 0)
+        assert_contains(run_of(after, "--dry-run").out, steps[index].missing);
     assert_exit(run_of(after, NULL), 0);
     ranks = 0;
     ck_assert_int_eq(count_idle_masses(before), steps[index].idle);
@@ -207,6 +209,27 @@ START_TEST(a_new_mass_that_fails_costs_no_other) {
     ck_assert(!file_exists(text("%s/" NAME ".m0.lime", out)));
     ck_assert(qs_entry_has_status(entry_mass(record_in(out), 0), "iteration_limit"));
     ck_assert(qs_entry_has_status(entry_mass(record_in(out), 1), "converged"));
+    assert_left_alone("action: {masses: 100}" PAIRS SCIDAC, NULL, 0);
+}
+END_TEST
+
+/* The first is wider than the run, the second only lacks a mass, and the third is new. */
+START_TEST(each_result_grows_from_what_it_has) {
+    start(tiny_lattice);
+    for (int i = 1; i < 3; i++)
+        write_gauge(text("%s/conf.%d", folder, i), tiny_lattice, WEAK_FIELD, (uint64_t)i);
+    const char *all = "--set=gauge.files=conf.*", *wanted = "action: {masses: [1, 2]}" PAIRS;
+    assert_exit(run_of("action: {masses: [4, 2, 3]}" PAIRS, NULL), 0);
+    assert_exit(run_of("action: {masses: 2}" PAIRS, "--set=gauge.files=conf.1"), 0);
+    ck_assert_int_eq(
+        count_occurrences(SWEEP(folder, "--set=action.masses=[1, 2]", all, "--dry-run").out,
+                          "1 result lacks 1 mass"),
+        2);
+    assert_exit(run_of(wanted, all), 0);
+    assert_exit(SWEEP(folder, all, "--set=output.directory=plain"), 0);
+    assert_reads_like(out, text("%s/plain", folder), "conf.1");
+    assert_reads_like(out, text("%s/plain", folder), "conf.2");
+    assert_reads_like(out, one_run("action: {masses: [1, 2, 4, 3]}" PAIRS), NAME);
 }
 END_TEST
 
@@ -303,6 +326,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, asking_for_less_never_deletes, 0, 2);
     tcase_add_loop_test(tests, only_a_failed_mass_is_made_again, 0, 2);
     tcase_add_test(tests, a_new_mass_that_fails_costs_no_other);
+    tcase_add_test(tests, each_result_grows_from_what_it_has);
     tcase_add_test(tests, another_gribov_copy_is_refused);
     tcase_add_loop_test(tests, propagators_are_read_back_only_in_the_very_same_gauge, 0, 2);
     tcase_add_test(tests, a_result_that_lacks_a_dataset_does_not_grow);
