@@ -76,14 +76,6 @@ START_TEST(a_dry_run_names_each_unreadable_file) {
 }
 END_TEST
 
-static bool row_is_nan(complex_dataset set, size_t row) {
-    size_t count = 0;
-    for (size_t i = 0; i < set.row_length; i++)
-        count += isnan(creal(set.values[row * set.row_length + i])) != 0;
-    ck_assert(count == 0 || count == set.row_length);
-    return count > 0;
-}
-
 START_TEST(a_singular_mass_fails_by_name_and_leaves_no_numbers) {
     const char *folder = sweep_folder(tiny_lattice, 0), *file = "out/conf.0.h5";
     write_gauge(text("%s/conf.0", folder), tiny_lattice, UNIT_FIELD, 0);
