@@ -31,19 +31,29 @@ static PyObject *quark_of(const void *from, int i) {
                          catalogue->twisted_masses[i]);
 }
 
+typedef struct listed_result {
+    const cJSON *folder_settings;
+    const qs_listing *listing;
+} listed_result;
+
 static PyObject *unresolved_from(const void *from, int mass) {
-    return PyLong_FromLong(((const qs_listing *)from)->masses[mass].unresolved_from);
+    const listed_result *result = from;
+    const int row = qs_identity_find_mass(result->folder_settings, mass, result->listing->settings);
+    const cJSON *entry = row == QS_NOT_HELD ? NULL : qs_entry_mass(result->listing->entry, row);
+    const cJSON *time = cJSON_GetObjectItem(entry, "unresolved_from");
+    return PyLong_FromLong(time ? time->valueint : 0);
 }
 
 static PyObject *configuration_of(const void *from, int index) {
     const qs_catalogue *catalogue = from;
     const qs_listing *listing = &catalogue->configurations[index];
+    const listed_result result = {cJSON_GetObjectItem(catalogue->summary, "settings"), listing};
     char path[QS_PATH_BYTES];
     qs_recorded_path(catalogue->folder, qs_last_part(listing->result), path);
     return Py_BuildValue(
         "(yyyLyNNz)", listing->file, listing->status, listing->stream_name,
         (long long)listing->number, listing->has_result && *listing->result ? path : "",
-        json_of(listing->entry), list_of(catalogue->mass_count, unresolved_from, listing),
+        json_of(listing->entry), list_of(catalogue->mass_count, unresolved_from, &result),
         qs_noise_caveat(listing->noise));
 }
 

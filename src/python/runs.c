@@ -8,6 +8,8 @@
 
 typedef struct watcher {
     glue_call call;
+    int force;
+    qs_part part;
     PyObject *warning, *progress, *finished;
 } watcher;
 
@@ -38,9 +40,10 @@ static void finish(void *user, int configuration, const cJSON *entry) {
 }
 
 /* `*started` tells a refusal from a run that left results. */
-static qs_status sweep_with(const qs_settings *settings, bool force, watcher *self, bool *started) {
+static qs_status sweep_with(const qs_settings *settings, watcher *self, bool *started) {
     const qs_sweep_request request = {.settings = settings,
-                                      .force = force,
+                                      .force = self->force,
+                                      .part = self->part,
                                       .observer = {.user = self,
                                                    .stop = should_stop,
                                                    .new_plan = ignore,
@@ -75,10 +78,10 @@ static PyObject *run(PyObject *module, PyObject *arguments) {
     (void)module;
     const char *path, *text;
     PyObject *tuple;
-    int force;
     watcher self = {0};
-    if (!PyArg_ParseTuple(arguments, "yzO!pOOO", &path, &text, &PyTuple_Type, &tuple, &force,
-                          &self.warning, &self.progress, &self.finished))
+    if (!PyArg_ParseTuple(arguments, "yzO!p(ii)OOO", &path, &text, &PyTuple_Type, &tuple,
+                          &self.force, &self.part.index, &self.part.count, &self.warning,
+                          &self.progress, &self.finished))
         return NULL;
     const int count = (int)PyTuple_Size(tuple);
     const char **overrides = strings_of(tuple);
@@ -92,7 +95,7 @@ static PyObject *run(PyObject *module, PyObject *arguments) {
                             : qs_settings_read(path, count, overrides, &settings, error);
     bool started = false;
     if (status == QS_OK)
-        status = sweep_with(&settings, force, &self, &started);
+        status = sweep_with(&settings, &self, &started);
     glue_enter_python(&self.call);
     PyObject *value =
         started || glue_succeeded(&self.call, status)

@@ -91,6 +91,25 @@ def test_a_damaged_field_does_not_stop_the_others():
     assert (len(ensemble), [each.status for each in ensemble.unfinished]) == (1, ["bad_input"])
 
 
+def test_parts_and_processes_share_a_folder(fields):
+    settings = {"gauge": {"files": str(fields / "b/*")}, "action": {"masses": 1}}
+    part = qs.run(settings, part=(2, 3), progress=False)
+    assert [each.number for each in part.configurations] == [16, 40]
+    command = [sys.executable, "-c", f"import quarkshift; quarkshift.run({settings})"]
+    jobs = [subprocess.Popen(command) for _ in range(2)]
+    assert [job.wait() for job in jobs] == [0, 0]
+    assert np.array_equal(qs.load("out").correlator("rho")[[1, 4]], part.correlator("rho"))
+    with pytest.raises(qs.InputError, match="part takes"):
+        qs.run(settings, part=(4, 3))
+
+
+def test_an_unresolved_mass_is_warned_of():
+    with pytest.warns(UserWarning):
+        ensemble = run(ENSEMBLE / "conf.0000", masses=[1, 1e4], solver={"slice_tolerance": 1})
+    with pytest.warns(UserWarning, match="mass 1 is not resolved from t = "):
+        ensemble.correlator("pion")
+
+
 def test_ctrl_c_stops_a_run_and_frees_its_folder():
     done = threading.Event()
 
@@ -135,6 +154,28 @@ def test_sinks_and_three_point_functions_average_their_sources():
     ]:
         with pytest.raises(qs.InputError, match=cause):
             wrong()
+
+
+def test_files_that_hold_other_things_in_other_orders_are_matched_by_value():
+    old, new = ENSEMBLE / "conf.0000", ENSEMBLE / "conf.0001"
+    measure = {"unequal_masses": True, "max_momentum_squared": 1}
+    sources = [{"position": x} for x in POSITIONS]
+    run(old, masses=[2, 3], source=sources[0], measure={**measure, "sinks": SINKS[:1]})
+    wider = {"masses": [3, 4, 2], "source": sources[::-1]}
+    mixed = run(new, **wider, measure={**measure, "sinks": SINKS[::-1]})
+    alone = run(old, "alone", [3, 2], source=sources[0], measure={**measure, "sinks": SINKS[:1]})
+    assert list(mixed.masses) == [3, 4, 2] and [c.number for c in mixed.configurations] == [0, 1]
+
+    rho = mixed.correlator("rho", sink=1)
+    assert np.allclose(rho[0, [0, 2]], alone.correlator("rho", sink=0)[0], 1e-6, 1e-14)
+    assert np.isnan(rho[0, 1]).all() and np.isfinite(rho[1]).all()
+    assert np.isnan(mixed.correlator("rho", sink=0)[0]).all()
+    assert np.isnan(mixed.correlator("rho", source=0)[0]).all()
+    assert mixed.pairs.tolist() == [[0, 1], [0, 2], [1, 2]]
+    for channel in "pion", "axial_pion":
+        pairs = mixed.correlator(channel, unequal=True)[0]
+        assert np.allclose(pairs[1], alone.correlator(channel, unequal=True)[0, 0], 1e-6, 1e-14)
+        assert np.isnan(pairs[[0, 2]]).all()
 
 
 @pytest.mark.parametrize("kind", ["hdf5", "scidac"])

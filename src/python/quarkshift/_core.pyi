@@ -63,6 +63,7 @@ def run(
     text: str | None,
     overrides: tuple[str, ...],
     force: bool,
+    part: tuple[int, int],
     warning: Callable[[bytes], None],
     progress: Callable[[float, float], None] | None,
     finished: Callable[[bytes, bytes, bytes], None],
