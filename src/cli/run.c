@@ -141,6 +141,10 @@ static int conclude_dry_run(const cli_call *call, const qs_settings *settings,
              "earlier\n"
              "         results and source files are of these fields; free disk space; other jobs");
     fflush(stdout);
+    if (!survey->unreadable && survey->sourceless)
+        return cli_complain(call, EXIT_USAGE,
+                            "%d of the %d configurations lack a sound source file",
+                            survey->sourceless, settings->gauge.count);
     if (!survey->unreadable)
         return EXIT_DONE;
     return cli_complain(call, EXIT_USAGE, "%d of the %d gauge files cannot be read",

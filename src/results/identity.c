@@ -7,20 +7,23 @@
 #include "lattice/core/status.h"
 #include "lattice/files/file_crc.h"
 
-static qs_status add_checksum(cJSON *source, const char *path, qs_error *error) {
+static qs_status add_checksum(cJSON *source, const char *path, const qs_comm *comm,
+                              qs_error *error) {
     char digits[QS_CRC_TEXT];
-    QS_TRY(qs_file_crc(path, NULL, digits, error));
-    return qs_comm_allocated(NULL, cJSON_AddStringToObject(source, "file_crc32", digits) != NULL,
+    QS_TRY(qs_file_crc(path, comm, digits, error));
+    return qs_comm_allocated(comm, cJSON_AddStringToObject(source, "file_crc32", digits) != NULL,
                              "the settings", error);
 }
 
-qs_status qs_identity_create(const qs_settings *settings, cJSON **identity, qs_error *error) {
+qs_status qs_identity_create(const qs_settings *settings, const qs_comm *comm, cJSON **identity,
+                             qs_error *error) {
     *identity = qs_settings_json(settings);
-    qs_status status = qs_comm_allocated(NULL, *identity != NULL, "the settings", error);
+    qs_status status = qs_comm_allocated(comm, *identity != NULL, "the settings", error);
     const cJSON *sources = cJSON_GetObjectItem(*identity, "source");
     for (int i = 0; status == QS_OK && i < settings->source_count; i++)
         if (settings->sources[i].type == QS_SOURCE_FILE && !settings->sources[i].pattern)
-            status = add_checksum(cJSON_GetArrayItem(sources, i), settings->sources[i].path, error);
+            status = add_checksum(cJSON_GetArrayItem(sources, i), settings->sources[i].path, comm,
+                                  error);
     if (status != QS_OK) {
         cJSON_Delete(*identity);
         *identity = NULL;

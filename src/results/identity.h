@@ -6,8 +6,10 @@
 
 enum { QS_KEY_BYTES = 80 };
 
-/* qs_settings_json, with the checksum of each source file. */
-qs_status qs_identity_create(const qs_settings *settings, struct cJSON **identity, qs_error *error);
+/* qs_settings_json, with the checksum of each source file that all configurations share.
+ * Collective. */
+qs_status qs_identity_create(const qs_settings *settings, const qs_comm *comm,
+                             struct cJSON **identity, qs_error *error);
 
 /* A copy with the keys that release 0.1.0 lacked, at the values that it computed with. */
 struct cJSON *qs_identity_completed(const struct cJSON *identity);

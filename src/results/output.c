@@ -3,11 +3,13 @@
 #include "lattice/core/status.h"
 #include "src/results/identity.h"
 
-qs_status qs_output_init(qs_output *output, const qs_settings *settings, bool writes,
+qs_status qs_output_init(qs_output *output, const qs_settings *settings, const qs_comm *comm,
                          qs_error *error) {
     *output = (qs_output){.settings = settings, .folder = settings->output.directory};
-    QS_TRY(qs_names_init(&output->names, settings->gauge.count, settings->gauge.files, error));
-    return writes ? qs_identity_create(settings, &output->identity, error) : QS_OK;
+    QS_TRY(qs_identity_create(settings, comm, &output->identity, error));
+    return qs_comm_agree(
+        comm, qs_names_init(&output->names, settings->gauge.count, settings->gauge.files, error),
+        error);
 }
 
 void qs_output_free(qs_output *output) {

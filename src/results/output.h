@@ -11,11 +11,12 @@ typedef struct qs_output {
     const qs_settings *settings;
     const char *folder;
     qs_names names;
-    cJSON *identity; /* the settings as results record them; only on ranks that write */
+    cJSON *identity; /* the settings as results record them */
 } qs_output;
 
-/* `settings` must outlive it. Touches nothing in the folder. Call qs_output_free either way. */
-qs_status qs_output_init(qs_output *output, const qs_settings *settings, bool writes,
+/* `settings` must outlive it. Touches nothing in the folder. Call qs_output_free either way.
+ * Collective. */
+qs_status qs_output_init(qs_output *output, const qs_settings *settings, const qs_comm *comm,
                          qs_error *error);
 void qs_output_free(qs_output *output);
 

@@ -52,7 +52,7 @@ static qs_status share_earlier(qs_growing *growing, const qs_output *output,
 static qs_status check_further_items(const qs_growing *growing, qs_error *error) {
     cJSON *rebuilt;
     char key[QS_KEY_BYTES];
-    qs_status status = qs_identity_create(&growing->wide.settings, &rebuilt, error);
+    qs_status status = qs_identity_create(&growing->wide.settings, NULL, &rebuilt, error);
     if (status == QS_OK && qs_identity_compare(rebuilt, growing->plan.united, key) != QS_HOLDS_ALL)
         status = QS_FAIL(error, QS_BAD_INPUT, "its source file has changed");
     cJSON_Delete(rebuilt);

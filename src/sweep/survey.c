@@ -113,6 +113,31 @@ qs_status qs_survey_gauge_files(qs_survey *survey, const qs_settings *settings,
         error);
 }
 
+static qs_status check_own_files(const qs_settings *settings, int file, const int extents[4],
+                                 qs_error *error) {
+    for (int i = 0; i < settings->source_count; i++) {
+        qs_source source = settings->sources[i];
+        source.gauge_file = settings->gauge.files[file];
+        if (source.pattern)
+            QS_TRY(qs_source_check(&source, extents, error));
+    }
+    return QS_OK;
+}
+
+void qs_survey_source_files(qs_survey *survey, const qs_settings *settings, const qs_comm *world,
+                            const qs_observer *observer) {
+    for (int i = 0; qs_comm_rank(world) == 0 && i < settings->gauge.count; i++) {
+        const qs_surveyed_file *file = &survey->files[i];
+        qs_error cause;
+        if (file->extents[0] == 0 || file->reusable ||
+            check_own_files(settings, i, file->extents, &cause) == QS_OK)
+            continue;
+        observer->warning(observer->user, cause.message);
+        survey->sourceless++;
+    }
+    qs_comm_broadcast(world, &survey->sourceless, sizeof survey->sourceless, 0);
+}
+
 static void count_gap(qs_survey *survey, const char *missing) {
     survey->growing++;
     for (qs_gap *gap = survey->gaps; gap < survey->gaps + QS_MOST_GAPS; gap++)

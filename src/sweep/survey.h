@@ -26,6 +26,7 @@ typedef struct qs_gap {
 typedef struct qs_survey {
     qs_surveyed_file *files;
     int unreadable, reusable, done; /* how many of them */
+    int sourceless;                 /* those that lack a sound source file of their own */
     qs_geometry geometry;
     qs_budget budget;          /* these two are of the lattice that needs most memory */
     int growing;               /* results; from here on only on rank 0 */
@@ -43,6 +44,11 @@ qs_status qs_survey_results(qs_survey *survey, const qs_settings *settings, qs_w
 qs_status qs_survey_gauge_files(qs_survey *survey, const qs_settings *settings,
                                 const qs_comm *world, const qs_comm *group, int64_t memory,
                                 const qs_observer *observer, qs_error *error);
+
+/* Reads the headers of the source files that belong to unfinished configurations, and tells of the
+ * faulty ones. A run leaves that to each configuration's turn. Collective over the world. */
+void qs_survey_source_files(qs_survey *survey, const qs_settings *settings, const qs_comm *world,
+                            const qs_observer *observer);
 
 void qs_survey_free(qs_survey *survey);
 

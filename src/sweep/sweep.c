@@ -35,7 +35,6 @@ static qs_status form_groups(qs_sweep *sweep, qs_error *error) {
 static qs_status read_folder(qs_sweep *sweep, qs_error *error) {
     sweep->tally.masses = calloc((size_t)sweep->settings->quark_count, sizeof(qs_mass_total));
     QS_TRY(qs_comm_allocated(NULL, sweep->tally.masses != NULL, "the sweep", error));
-    QS_TRY(qs_output_init(&sweep->output, sweep->settings, sweep->leader, error));
     if (!sweep->leader)
         return QS_OK;
     QS_TRY(qs_folder_check(sweep->output.folder, error));
@@ -57,11 +56,14 @@ static qs_status prepare(qs_sweep *sweep, qs_error *error) {
     const qs_sweep_request *request = &sweep->request;
     const qs_comm *world = request->world;
     QS_TRY(form_groups(sweep, error));
+    QS_TRY(qs_output_init(&sweep->output, sweep->settings, world, error));
     QS_TRY(qs_comm_agree(world, read_folder(sweep, error), error));
     QS_TRY(qs_survey_results(&sweep->survey, sweep->settings, &sweep->job.list, world, error));
     const int64_t memory = qs_budget_limit(sweep->settings, world);
     QS_TRY(qs_survey_gauge_files(&sweep->survey, sweep->settings, world, sweep->comm, memory,
                                  &request->observer, error));
+    if (request->dry_run)
+        qs_survey_source_files(&sweep->survey, sweep->settings, world, &request->observer);
     sweep->worker = (qs_worker){
         &sweep->output, sweep->comm, memory, request->force,
         .tracker = {&request->observer, sweep->comm, .announced = sweep->survey.budget.plan}};

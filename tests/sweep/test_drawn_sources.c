@@ -163,14 +163,18 @@ static const char *checksum_of(const char *name) {
 START_TEST(a_missing_source_file_fails_only_its_configuration) {
     start(tiny_lattice, 2);
     make_sources("conf.1", 1);
-    program_result run = run_into("out", 2 * _i, "conf.*", HEAVY OWN_FILES, NULL);
+    program_result run = run_into("out", 0, "conf.*", HEAVY OWN_FILES, "--dry-run");
+    assert_exit(run, 2);
+    assert_contains(run.err, "made/conf.0.h5: No such file");
+    assert_contains(run.err, "1 of the 2 configurations lack");
+    run = run_into("out", 2, "conf.*", HEAVY OWN_FILES, NULL);
     assert_exit(run, 1);
     ck_assert_int_eq(count_occurrences(run.err, "made/conf.0.h5: No such file"), 1);
     ck_assert_str_eq(summary_statuses(sweep_summary(folder, "out")), "io_error converged");
     ck_assert_ptr_null(strstr(folder_listing(folder, "out"), "conf.0.h5"));
 
     assert_exit(
-        run_into("named", 0, "conf.1", HEAVY "source: {type: file, file: made/conf.1.h5}", NULL),
+        run_into("named", 2, "conf.1", HEAVY "source: {type: file, file: made/conf.1.h5}", NULL),
         0);
     assert_same_results(folder, "out/conf.1.h5", "named/conf.1.h5");
     const cJSON *settings = result_json(text("%s/named", folder), "conf.1", "settings");
@@ -187,6 +191,7 @@ START_TEST(a_result_follows_the_bytes_of_its_source_file_and_outlives_it) {
     const char *kept = file_stamp(folder, "out/conf.0.h5"), *sum = checksum_of("conf.1");
     ck_assert_int_eq(utimensat(AT_FDCWD, text("%s/made/conf.0.h5", folder), NULL, 0), 0);
     ck_assert_int_eq(remove(text("%s/made/conf.1.h5", folder)), 0);
+    assert_exit(run_into("out", 0, "conf.*", HEAVY OWN_FILES, "--dry-run"), 0);
     assert_exit(run_into("out", 0, "conf.*", HEAVY OWN_FILES, NULL), 0);
     ck_assert_str_eq(file_stamp(folder, "out/conf.0.h5"), kept);
 
@@ -216,6 +221,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, draws_follow_only_the_seed_and_the_field);
     tcase_add_test(tests, a_larger_count_grows_a_result);
     tcase_add_test(tests, random_times_avoid_the_ends_of_an_open_field);
-    tcase_add_loop_test(tests, a_missing_source_file_fails_only_its_configuration, 0, 2);
+    tcase_add_test(tests, a_missing_source_file_fails_only_its_configuration);
     tcase_add_test(tests, a_result_follows_the_bytes_of_its_source_file_and_outlives_it);
 }
