@@ -63,13 +63,16 @@ const char *least_memory(const char *folder) {
     return text("solver.memory=%d KiB", 64 * fits);
 }
 
-const cJSON *sweep_summary(const char *folder, const char *output) {
-    const char *content = read_file(text("%s/%s/summary.json", folder, output), NULL);
+const cJSON *lasting_json(const char *content) {
     cJSON_InitHooks(&(cJSON_Hooks){lasting, leave});
-    const cJSON *summary = cJSON_Parse(content);
+    const cJSON *document = cJSON_Parse(content);
     cJSON_InitHooks(NULL);
-    ck_assert_msg(summary, "the summary is not JSON");
-    return summary;
+    ck_assert_msg(document, "not JSON: %.200s", content);
+    return document;
+}
+
+const cJSON *sweep_summary(const char *folder, const char *output) {
+    return lasting_json(read_file(text("%s/%s/summary.json", folder, output), NULL));
 }
 
 static const cJSON *listed(const cJSON *object, const char *key, int index) {

@@ -32,6 +32,7 @@ program_result run_with(const char *folder, const char *output, const char *sect
 /* The override for the first budget, in steps of 64 KiB, under which the run fits. */
 const char *least_memory(const char *folder);
 
+const cJSON *lasting_json(const char *content);
 /* `output` is the output folder's name within `folder`. */
 const cJSON *sweep_summary(const char *folder, const char *output);
 const cJSON *summary_entry(const cJSON *summary, int configuration);
