@@ -16,6 +16,15 @@ int openblas_get_num_threads(void) __attribute__((weak));
 static int calls_at_work, blas_threads;
 static locale_t plain_locale;
 
+/* HDF5 need not be thread-safe, and the child that reads a folder must not inherit a lock within
+ * it. Whoever holds the gate has the next turn. Nobody holds these and the GIL. */
+static pthread_mutex_t hdf5_gate = PTHREAD_MUTEX_INITIALIZER, hdf5_turn = PTHREAD_MUTEX_INITIALIZER;
+
+static void after_fork_in_child(void) {
+    pthread_mutex_init(&hdf5_gate, NULL);
+    pthread_mutex_init(&hdf5_turn, NULL);
+}
+
 /* GCC's OpenMP would wait for ever in a child of fork for the threads that its parent had. */
 static void before_fork(void) {
     omp_pause_resource_all(omp_pause_soft);
@@ -23,7 +32,7 @@ static void before_fork(void) {
 
 bool glue_prepare_process(void) {
     plain_locale = newlocale(LC_ALL_MASK, "C", NULL);
-    if (plain_locale && pthread_atfork(before_fork, NULL, NULL) == 0)
+    if (plain_locale && pthread_atfork(before_fork, NULL, after_fork_in_child) == 0)
         return true;
     PyErr_NoMemory();
     return false;
@@ -38,9 +47,16 @@ void glue_leave_python(glue_call *call) {
     }
     call->locale = uselocale(plain_locale);
     call->thread = PyEval_SaveThread();
+    if (!call->uses_hdf5)
+        return;
+    pthread_mutex_lock(&hdf5_gate);
+    pthread_mutex_lock(&hdf5_turn);
+    pthread_mutex_unlock(&hdf5_gate);
 }
 
 void glue_enter_python(glue_call *call) {
+    if (call->uses_hdf5)
+        pthread_mutex_unlock(&hdf5_turn);
     PyEval_RestoreThread(call->thread);
     uselocale(call->locale);
     if (--calls_at_work == 0 && blas_threads > 1)

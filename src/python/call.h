@@ -12,7 +12,8 @@
 typedef struct glue_call {
     PyObject *monitor; /* Python's, or None */
     qs_error error;
-    bool raised; /* Python holds an exception, and is called no more */
+    bool raised;    /* Python holds an exception, and is called no more */
+    bool uses_hdf5; /* such calls take turns, and give way whenever they come back to Python */
     double last_poll;
     PyThreadState *thread;
     locale_t locale;

@@ -80,7 +80,7 @@ static PyObject *catalogue_read(PyObject *module, PyObject *arguments) {
     const char *folder;
     if (!PyArg_ParseTuple(arguments, "y", &folder))
         return NULL;
-    glue_call call = {0};
+    glue_call call = {.uses_hdf5 = true};
     glue_leave_python(&call);
     qs_catalogue catalogue;
     const qs_status status = qs_catalogue_read(folder, &catalogue, &call.error);

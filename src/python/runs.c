@@ -78,7 +78,7 @@ static PyObject *run(PyObject *module, PyObject *arguments) {
     (void)module;
     const char *path, *text;
     PyObject *tuple;
-    watcher self = {0};
+    watcher self = {.call.uses_hdf5 = true};
     if (!PyArg_ParseTuple(arguments, "yzO!p(ii)OOO", &path, &text, &PyTuple_Type, &tuple,
                           &self.force, &self.part.index, &self.part.count, &self.warning,
                           &self.progress, &self.finished))

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import h5py
@@ -101,6 +102,15 @@ def test_parts_and_processes_share_a_folder(fields):
     assert np.array_equal(qs.load("out").correlator("rho")[[1, 4]], part.correlator("rho"))
     with pytest.raises(qs.InputError, match="part takes"):
         qs.run(settings, part=(4, 3))
+
+
+def test_a_folder_loads_while_a_thread_fills_it(fields):
+    counts = [len(run(fields / "b/l2t4n8"))]
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(run, fields / "b/*")
+        while wait([running], 0.02).not_done:
+            counts.append(len(qs.load("out").correlator("pion")))
+    assert counts == sorted(counts) and len(running.result()) == 6
 
 
 def test_an_unresolved_mass_is_warned_of():

@@ -48,7 +48,8 @@ class Ensemble:
         return len(self.configurations)
 
     def __repr__(self) -> str:
-        return f"<Ensemble {self.folder}: {len(self)} configurations, {len(self.masses)} masses>"
+        counts = f"{len(self)} configurations, {len(self.unfinished)} unfinished"
+        return f"<Ensemble {self.folder}: {counts}, {len(self.masses)} masses>"
 
     def select(self, keep: Callable[[Configuration], object]) -> Ensemble:
         """The same with fewer configurations, as in select(lambda c: c.number >= 500)."""

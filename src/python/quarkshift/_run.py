@@ -15,7 +15,7 @@ from ._errors import Error, InputError, error_for
 from ._library import core
 from ._solving import Turns
 
-_turns = Turns("run")  # the system's HDF5 need not be thread-safe
+_turns = Turns("run")  # each takes all cores, and what memory is free
 
 
 class _Observer:
