@@ -5,7 +5,7 @@
 #include "quarkshift.h"
 #include "src/results/entry.h"
 
-/* docs/long-runs.md describes the document; the caller deletes it. Writes nothing, and reads no
+/* docs/jobs.md describes the document; the caller deletes it. Writes nothing, and reads no
  * gauge file. */
 qs_status qs_census_take(const char *folder, cJSON **document, qs_error *error);
 

@@ -1,4 +1,4 @@
-/* Streams and Monte Carlo order, from the gauge files' paths; docs/long-runs.md has the rules. */
+/* Streams and Monte Carlo order, from the gauge files' paths; docs/jobs.md has the rules. */
 #ifndef QS_RESULTS_STREAMS_H
 #define QS_RESULTS_STREAMS_H
 

@@ -1,5 +1,5 @@
 /* A group of ranks as one of the jobs that fill a folder: its locks, its journal, and its turns at
- * writing the summary. For the group's first rank. docs/long-runs.md says what this relies on. */
+ * writing the summary. For the group's first rank. docs/jobs.md says what this relies on. */
 #ifndef QS_SWEEP_JOB_H
 #define QS_SWEEP_JOB_H
 

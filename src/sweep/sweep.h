@@ -1,5 +1,5 @@
 /* A mass sweep over a sequence of gauge files: docs/results.md says what it writes, and
- * docs/long-runs.md how it resumes. Creating, running and destroying one are collective. */
+ * docs/jobs.md how it resumes. Creating, running and destroying one are collective. */
 #ifndef QS_SWEEP_SWEEP_H
 #define QS_SWEEP_SWEEP_H
 
