@@ -148,7 +148,8 @@ static qs_status add_ratio(qs_current *current, const qs_spectrum *symmetric, in
         if (flavours[i] < 0 || shells[i] >= ensemble->shell_count)
             return QS_OK;
         qs_series *series = i ? &all->final : &all->initial;
-        QS_TRY(average(current, qs_spectrum_rows(symmetric, flavours[i], QS_PION, shells[i]),
+        QS_TRY(average(current,
+                       qs_spectrum_rows(symmetric, flavours[i], QS_UNFOLDED_PION, shells[i]),
                        series, error));
         if (!series->configurations)
             return QS_OK;

@@ -85,6 +85,10 @@ typedef struct qs_quark_label {
 
 qs_quark_label qs_ensemble_quark(const qs_ensemble *ensemble, int mass, bool greek);
 
+/* A further channel of the store. Unlike the folded pion, it shares the noise of a three-point
+ * function, which then cancels in their ratio. */
+enum { QS_UNFOLDED_PION = QS_CONSERVED_CURRENT + 1 };
+
 /* The quarks of a hadron. The flavours below mass_count have that mass alone; the pairs follow. */
 typedef struct qs_flavour {
     int quark, partner; /* quark <= partner */

@@ -49,6 +49,13 @@ static bool has_data(const qs_spectrum *spectrum, bool pairs, qs_channel channel
     return found;
 }
 
+/* A long table of pairs starts folded. */
+static void begin_pairs(FILE *out, const qs_ensemble *ensemble, const char *title) {
+    const int count = qs_ensemble_range_size(ensemble, true);
+    fprintf(out, "<details%s><summary><b>%s</b> (%d)</summary>\n", count > 15 ? "" : " open", title,
+            count);
+}
+
 static const char *decay_constant_title(const qs_ensemble *ensemble) {
     int twisted = 0;
     for (int mass = 0; mass < ensemble->mass_count; mass++)
@@ -122,8 +129,9 @@ static void write_masses(FILE *out, const qs_part *part, int bin_size) {
     fputs("</p>\n", out);
     write_mass_table(out, part, false);
     if (has_data(&part->spectrum, true, QS_PION, 0)) {
-        fputs("<h3>Mesons of unequal masses</h3>\n", out);
+        begin_pairs(out, part->spectrum.ensemble, "Mesons of unequal masses");
         write_mass_table(out, part, true);
+        fputs("</details>\n", out);
     }
 }
 
@@ -143,16 +151,17 @@ static void write_effective_masses(FILE *out, const qs_spectrum *spectrum) {
     }
 }
 
-static void write_dispersion_table(FILE *out, const qs_part *part, bool pairs, qs_channel channel,
-                                   const bool *shown) {
+static void write_dispersion_table(FILE *out, const qs_part *part, bool pairs, qs_channel channel) {
+    bool shown[QS_SHELLS];
     const qs_ensemble *ensemble = part->spectrum.ensemble;
     const bool anisotropic = ensemble->catalogue.xi0 != 1;
     const bool moves = qs_channel_moves(&ensemble->catalogue, channel);
     qs_markup_quark_table(out, ensemble, pairs);
-    fprintf(out, "<th>c²%s%s", anisotropic ? "<th>ξ" : "", moves ? "<th>mass at rest" : "");
+    fprintf(out, "<th>%s c²%s%s", pairs ? "meson" : qs_channels[channel].name,
+            anisotropic ? "<th>ξ" : "", moves ? "<th>mass at rest" : "");
     for (int shell = 1; shell < ensemble->shell_count; shell++) {
         const int *n = qs_ensemble_shell(ensemble, channel, shell)->n;
-        if (shown[shell])
+        if ((shown[shell] = has_data(&part->spectrum, pairs, channel, shell)))
             fprintf(out, "<th>E at (%d, %d, %d)", n[0], n[1], n[2]);
     }
     for (int i = 0; i < qs_ensemble_range_size(ensemble, pairs); i++) {
@@ -175,20 +184,28 @@ static void write_dispersion_table(FILE *out, const qs_part *part, bool pairs, q
     qs_markup_table_end(out);
 }
 
-static void write_dispersion(FILE *out, const qs_part *part, bool pairs, qs_channel channel) {
-    const qs_ensemble *ensemble = part->spectrum.ensemble;
-    bool shown[QS_SHELLS] = {0}, any = false;
-    for (int shell = 1; shell < ensemble->shell_count; shell++)
-        any |= shown[shell] = has_data(&part->spectrum, pairs, channel, shell);
-    if (!any)
+static bool has_momenta(const qs_spectrum *spectrum, bool pairs, qs_channel channel) {
+    bool found = false;
+    for (int shell = 1; shell < spectrum->ensemble->shell_count; shell++)
+        found = found || has_data(spectrum, pairs, channel, shell);
+    return found;
+}
+
+static void write_dispersion(FILE *out, const qs_part *part, bool pairs) {
+    const qs_channel channels[] = {QS_PION, QS_NUCLEON};
+    if (!has_momenta(&part->spectrum, pairs, QS_PION))
         return;
-    fprintf(out, "<h3>%s</h3>\n",
-            pairs ? "Pseudoscalars of unequal masses" : qs_channels[channel].title);
-    write_dispersion_table(out, part, pairs, channel, shown);
-    qs_figure_legend(out, ensemble, pairs);
+    const int count = has_momenta(&part->spectrum, pairs, QS_NUCLEON) ? 2 : 1;
+    if (pairs)
+        begin_pairs(out, part->spectrum.ensemble, "Pseudoscalars of unequal masses");
+    qs_figure_legend(out, part->spectrum.ensemble, pairs);
     fputs("<div class=\"figures\">\n", out);
-    qs_figure_dispersion(out, part, pairs, channel);
+    for (int i = 0; i < count; i++)
+        qs_figure_dispersion(out, part, pairs, channels[i]);
     fputs("</div>\n", out);
+    for (int i = 0; i < count; i++)
+        write_dispersion_table(out, part, pairs, channels[i]);
+    fputs(pairs ? "</details>\n" : "", out);
 }
 
 static void write_dispersions(FILE *out, const qs_part *part) {
@@ -199,9 +216,8 @@ static void write_dispersions(FILE *out, const qs_part *part) {
     fputs(part->spectrum.ensemble->catalogue.xi0 != 1 ? "c = 1/ξ<sub>0</sub>.</p>\n"
                                                       : "c = 1.</p>\n",
           out);
-    write_dispersion(out, part, false, QS_PION);
-    write_dispersion(out, part, true, QS_PION);
-    write_dispersion(out, part, false, QS_NUCLEON);
+    write_dispersion(out, part, false);
+    write_dispersion(out, part, true);
 }
 
 static void write_twisted(FILE *out, const qs_part *part) {

@@ -222,7 +222,7 @@ static bool fold(const qs_ensemble *ensemble, int parity, bool near, const doubl
 static qs_status take_lines(const intake *in, const qs_correlator_block *block, qs_line_key key,
                             int momentum, qs_error *error) {
     qs_ensemble *ensemble = in->ensemble;
-    const int parity = block->channel < QS_CHANNEL_COUNT ? qs_channels[block->channel].parity : 0;
+    const int parity = key.channel < QS_CHANNEL_COUNT ? qs_channels[key.channel].parity : 0;
     const bool near = in->sources[block->source].near;
     key.near = near && !parity;
     for (int line = 0; line < block->lines; line++) {
@@ -246,9 +246,16 @@ static qs_status take_block(const intake *in, const qs_correlator_block *block, 
     qs_line_key key = {.kind = in->sources[block->source].kind, .channel = block->channel};
     QS_TRY((block->channel < QS_CHANNEL_COUNT ? take_sink : take_transition)(in, block->group,
                                                                              &key.group, error));
-    for (int momentum = 0; key.group >= 0 && momentum < block->momenta; momentum++)
-        if ((key.momentum = momentum_of(in, block, key, momentum)) >= 0)
-            QS_TRY(take_lines(in, block, key, momentum, error));
+    const bool for_currents = block->channel == QS_PION && measure_item(in, "three_point", 0);
+    for (int momentum = 0; key.group >= 0 && momentum < block->momenta; momentum++) {
+        if ((key.momentum = momentum_of(in, block, key, momentum)) < 0)
+            continue;
+        QS_TRY(take_lines(in, block, key, momentum, error));
+        qs_line_key unfolded = key;
+        unfolded.channel = QS_UNFOLDED_PION;
+        if (for_currents)
+            QS_TRY(take_lines(in, block, unfolded, momentum, error));
+    }
     return QS_OK;
 }
 

@@ -77,6 +77,7 @@ static void visit_fit(const walk *w, int flavour, qs_channel channel, int shell)
     r.fit = fit;
     r.window = fit->window;
     r.span = channel != QS_PCAC;
+    r.moving = shell > 0;
     r.applies = shell || r.topic == QS_TOPIC_PAIR ? fit->mass.verdict != QS_VERDICT_NO_DATA
                                                   : qs_spectrum_applies(spectrum, flavour, channel);
     const qs_shell *p = qs_ensemble_shell(ensemble, channel, shell);
@@ -125,6 +126,7 @@ static void visit_dispersion(const walk *w, int flavour, qs_channel channel) {
         {&line->rest_mass, "_at_rest", "mass", "at rest", qs_channel_moves(catalogue, channel)}};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++) {
         qs_result r = hadron_result(w, flavour, all[i].finding, all[i].observable);
+        r.moving = true;
         r.applies = all[i].wanted && line->count;
         APPEND(r.label, "%s %s", qs_channels[channel].name, all[i].label);
         APPEND(r.note, "from E^2 at %d momenta, up to p^2 = %.4g", line->count, line->highest);

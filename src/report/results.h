@@ -19,6 +19,7 @@ typedef struct qs_result {
     const char *observable; /* such as "mass" or "energy" */
     const qs_finding *finding;
     bool applies; /* else only the table has it, as a row without a number */
+    bool moving;  /* it is an energy at a further momentum, or comes from those */
     qs_window window;
     const qs_plateau *fit; /* if the number is a fit's own */
     int span;              /* the fit's effective value at t needs the slices up to t + span */

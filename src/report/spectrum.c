@@ -27,11 +27,11 @@ const qs_plateau *qs_spectrum_at(const qs_spectrum *spectrum, int flavour, qs_ch
     return &spectrum->fits[place_of(spectrum, flavour, shell)][channel];
 }
 
-qs_rows qs_spectrum_rows(const qs_spectrum *spectrum, int flavour, qs_channel channel, int shell) {
+qs_rows qs_spectrum_rows(const qs_spectrum *spectrum, int flavour, int channel, int shell) {
     const qs_flavour pair = qs_ensemble_flavour(spectrum->ensemble, flavour);
-    return qs_ensemble_rows(spectrum->ensemble,
-                            (qs_line_key){spectrum->kind, spectrum->sink, (int)channel, pair.quark,
-                                          pair.partner, shell, 0});
+    return qs_ensemble_rows(
+        spectrum->ensemble,
+        (qs_line_key){spectrum->kind, spectrum->sink, channel, pair.quark, pair.partner, shell, 0});
 }
 
 bool qs_spectrum_applies(const qs_spectrum *spectrum, int flavour, qs_channel channel) {
@@ -110,7 +110,7 @@ static qs_status fit_channels(qs_spectrum *spectrum, int flavour, int shell,
                               const qs_window *windows, qs_series *series, qs_error *error) {
     const bool biased = qs_ensemble_noise(spectrum->ensemble, spectrum->kind) == QS_NOISE_BIASED;
     for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++) {
-        const qs_rows rows = qs_spectrum_rows(spectrum, flavour, channel, shell);
+        const qs_rows rows = qs_spectrum_rows(spectrum, flavour, (int)channel, shell);
         if (!rows.count || !qs_spectrum_applies(spectrum, flavour, channel) ||
             (channel == QS_PCAC && !series[QS_PION].configurations))
             continue;

@@ -24,8 +24,8 @@ void qs_spectrum_free(qs_spectrum *spectrum);
 
 const qs_plateau *qs_spectrum_at(const qs_spectrum *spectrum, int flavour, qs_channel channel,
                                  int shell);
-/* The correlators behind that fit. Not for the joint spectrum. */
-qs_rows qs_spectrum_rows(const qs_spectrum *spectrum, int flavour, qs_channel channel, int shell);
+/* The correlators behind that fit, or those of QS_UNFOLDED_PION. Not for the joint spectrum. */
+qs_rows qs_spectrum_rows(const qs_spectrum *spectrum, int flavour, int channel, int shell);
 
 /* Whether the channel has a meaning for these quarks, source and sink. */
 bool qs_spectrum_applies(const qs_spectrum *spectrum, int flavour, qs_channel channel);

@@ -10,7 +10,8 @@
 typedef struct printer {
     FILE *out;
     const qs_ensemble *ensemble;
-    int topic; /* of the table that is under way, or -1 */
+    int topic;  /* of the table that is under way, or -1 */
+    bool brief; /* the dispersion relation is left to the joint fits */
 } printer;
 
 static void print_quark(const printer *p, const char *kappa, const char *mu) {
@@ -72,7 +73,7 @@ static void print_result(const qs_result *r, void *context) {
     printer *p = context;
     if (r->topic == QS_TOPIC_CRITICAL)
         print_overall(p->out, "critical kappa", r->finding, r->label);
-    else if (r->applies)
+    else if (r->applies && !(p->brief && r->moving))
         print_fit(p, r);
 }
 
@@ -92,7 +93,7 @@ static void print_source(FILE *out, const qs_source_kind *kind) {
     fputc('\n', out);
 }
 
-static void print_part(FILE *out, const qs_part *part) {
+static void print_part(FILE *out, const qs_part *part, bool brief) {
     const qs_spectrum *spectrum = &part->spectrum;
     const qs_ensemble *ensemble = spectrum->ensemble;
     fputs(spectrum->kind == QS_JOINT ? "\njoint fits of all sources and sinks\n" : "\n", out);
@@ -103,7 +104,7 @@ static void print_part(FILE *out, const qs_part *part) {
         print_name(out, "sink", &ensemble->sinks[spectrum->sink].name);
         fputc('\n', out);
     }
-    qs_results_of_part(part, print_result, &(printer){out, ensemble, -1});
+    qs_results_of_part(part, print_result, &(printer){out, ensemble, -1, brief});
 }
 
 static void print_current(FILE *out, const qs_current *current) {
@@ -114,7 +115,7 @@ static void print_current(FILE *out, const qs_current *current) {
     print_source(out, &ensemble->kinds.list[current->kind]);
     print_name(out, "three-point", &name);
     fputc('\n', out);
-    qs_results_of_current(current, print_result, &(printer){out, ensemble, -1});
+    qs_results_of_current(current, print_result, &(printer){out, ensemble, -1, false});
 }
 
 static void print_tuning(FILE *out, const qs_ensemble *ensemble, const qs_tuning *tuning) {
@@ -130,7 +131,7 @@ static void print_analysis(FILE *out, const qs_analysis *analysis) {
     fprintf(out, "configurations  %d of %d\n", ensemble->rows, ensemble->count);
     print_overall(out, "plaquette", &analysis->plaquette, NULL);
     for (int i = 0; i < analysis->part_count; i++)
-        print_part(out, &analysis->parts[i]);
+        print_part(out, &analysis->parts[i], i + 1 < analysis->part_count);
     for (int i = 0; i < analysis->current_count; i++)
         print_current(out, &analysis->currents[i]);
     for (int i = 0; i < analysis->options.target_count; i++)
