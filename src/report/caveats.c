@@ -255,6 +255,9 @@ static void add_lacks(qs_caveats *caveats, const qs_ensemble *ensemble) {
     for (int mass = 0; mass < ensemble->mass_count; mass++)
         add_lack(caveats, ensemble, start, ensemble->quark_presence[mass].configurations, "quark",
                  qs_ensemble_quark(ensemble, mass, false).text);
+    if (ensemble->pair_presence.configurations)
+        add_lack(caveats, ensemble, start, ensemble->pair_presence.configurations, "measurement",
+                 "of unequal masses");
     for (int i = 0; i < ensemble->sink_count; i++)
         add_lack(caveats, ensemble, start, ensemble->sinks[i].presence.configurations, "sink",
                  ensemble->sinks[i].name.text);

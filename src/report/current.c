@@ -6,6 +6,9 @@
 
 #include "lattice/core/status.h"
 
+/* A two-point function with a larger relative error makes no sound denominator. */
+static const double noise_limit = 0.25;
+
 /* What one ratio is made of. */
 typedef struct terms {
     qs_series local, conserved, initial, final, ratio;
@@ -126,7 +129,7 @@ static void make_ratio(const meson *initial, const meson *final, int s, terms *a
 static bool has_signal(const qs_series *series, int last) {
     bool clear = true;
     for (int t = 1; t <= last; t++)
-        clear = clear && series->values[t] > 2 * series->sigma[t];
+        clear = clear && series->sigma[t] < noise_limit * series->values[t];
     return clear;
 }
 

@@ -18,8 +18,9 @@ typedef struct qs_current {
     int kind, transition;
     qs_plateau z_v; /* the conserved current over the local one */
     int count;
-    qs_current_ratio *ratios; /* bare: <final| V_t |initial> / (2 sqrt(E E')) */
-    const char *obstacle;     /* why some or all of the ratios are missing, as a clause, or NULL */
+    qs_current_ratio
+        *ratios; /* by mass, then transfer: the bare <final| V_t |initial> / (2 sqrt(E E')) */
+    const char *obstacle; /* why some or all of the ratios are missing, as a clause, or NULL */
 } qs_current;
 
 /* Fills in all after `transition`. `symmetric` has the kind's fits with a sink like the source, or

@@ -37,7 +37,7 @@ qs_quark_label qs_ensemble_quark(const qs_ensemble *ensemble, int mass, bool gre
 
 int qs_ensemble_flavour_count(const qs_ensemble *ensemble) {
     const int masses = ensemble->mass_count;
-    return ensemble->has_pairs ? masses * (masses + 1) / 2 : masses;
+    return ensemble->pair_presence.configurations ? masses * (masses + 1) / 2 : masses;
 }
 
 qs_flavour qs_ensemble_flavour(const qs_ensemble *ensemble, int index) {
@@ -53,7 +53,9 @@ int qs_ensemble_flavour_of(const qs_ensemble *ensemble, int quark, int partner) 
     const int low = quark < partner ? quark : partner, high = quark + partner - low;
     if (low == high)
         return low;
-    return ensemble->has_pairs ? ensemble->mass_count + high * (high - 1) / 2 + low : -1;
+    return ensemble->pair_presence.configurations
+               ? ensemble->mass_count + high * (high - 1) / 2 + low
+               : -1;
 }
 
 int qs_ensemble_range_size(const qs_ensemble *ensemble, bool pairs) {

@@ -51,9 +51,8 @@ typedef struct qs_ensemble {
     double masses[QS_MAX_SHIFTS], kappas[QS_MAX_SHIFTS], twisted_masses[QS_MAX_SHIFTS];
     int order[QS_MAX_SHIFTS];    /* the masses' indices by rising bare mass, then |mu| */
     int horizons[QS_MAX_SHIFTS]; /* the first t that the solver did not resolve somewhere */
-    qs_presence quark_presence[QS_MAX_SHIFTS];
+    qs_presence quark_presence[QS_MAX_SHIFTS], pair_presence;
     bool twisted;   /* some quark is */
-    bool has_pairs; /* mesons of unequal masses were measured */
     qs_walls walls; /* of the configurations in the averages */
     qs_source_kinds kinds;
     int sink_count, transition_count;

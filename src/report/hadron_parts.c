@@ -91,7 +91,7 @@ static void write_mass_table(FILE *out, const qs_part *part, bool pairs) {
             if (shown[channel])
                 qs_markup_fit(out, &fits[channel].mass, &fits[channel]);
         if (part->decay_constants)
-            qs_markup_fit(out, &part->decay_constants[flavour], &fits[QS_PION]);
+            qs_markup_finding(out, &part->decay_constants[flavour], "");
     }
     qs_markup_table_end(out);
 }

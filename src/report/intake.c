@@ -236,7 +236,6 @@ static qs_status take_lines(const intake *in, const qs_correlator_block *block, 
             continue;
         key.quark = a < b ? a : b;
         key.partner = a < b ? b : a;
-        ensemble->has_pairs |= block->unequal;
         QS_TRY(qs_store_add(&ensemble->store, key, in->row, folded, error));
     }
     return QS_OK;
@@ -281,6 +280,8 @@ qs_status qs_intake_result(qs_ensemble *ensemble, qs_configuration *configuratio
     configuration->row = in.row;
     for (int mass = 0; mass < file->mass_count; mass++)
         QS_TRY(take_quark(&in, configuration, mass, error));
+    if (file->pair_count)
+        note_row(&ensemble->pair_presence, in.row);
     QS_TRY(take_sources(&in, error));
     for (int i = 0; i < 2 * file->momentum_count; i++)
         in.shells[i % 2][i / 2] = qs_shells_find(&ensemble->shells[i % 2], file->momenta[i / 2]);

@@ -30,9 +30,9 @@ static const char head[] =
     "dt{font-size:13px}dd{margin:0;font-size:23px;font-weight:600}dd small{font-weight:400}\n"
     ".wide{overflow-x:auto;margin:12px 0}\n"
     "table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}\n"
-    "th,td{text-align:left;vertical-align:top;padding:5px 12px;border-bottom:1px solid #e6eaf0}\n"
+    "th,td{text-align:left;vertical-align:top;padding:5px 10px;border-bottom:1px solid #e6eaf0}\n"
     "th{background:#f2f5f9}td.text{overflow-wrap:anywhere;min-width:12em}\n"
-    "th,td small{white-space:nowrap}\n"
+    "td small{white-space:nowrap}\n"
     ".good{color:#00704f}.bad{color:#b81625}.doubt{color:#9a5b00}"
     "summary{cursor:pointer;margin:8px 0}\n"
     ".figures{display:grid;gap:12px 24px;"
@@ -92,18 +92,31 @@ static void write_tunings(FILE *out, const qs_analysis *analysis) {
     fputs("</div>\n", out);
 }
 
-typedef struct current_table {
-    FILE *out;
-    const qs_ensemble *ensemble;
-} current_table;
-
-static void write_current_row(const qs_result *r, void *context) {
-    const current_table *table = context;
-    qs_markup_quark_row(table->out, table->ensemble, r->quark);
-    fprintf(table->out, "<td>%s<td>(%d, %d, %d)<td>%d",
-            strcmp(r->quantity, "z_v") ? "bare ratio" : "Z<sub>V</sub>", r->momentum[0],
-            r->momentum[1], r->momentum[2], r->finding->configurations);
-    qs_markup_fit(table->out, r->finding, r->fit);
+/* A row for each final quark, and a column for each q. */
+static void write_ratios(FILE *out, const qs_current *current) {
+    const qs_ensemble *ensemble = current->ensemble;
+    bool shown[QS_TRANSFERS] = {0};
+    for (int i = 0; i < current->count; i++)
+        shown[current->ratios[i].transfer] = true;
+    qs_markup_quark_table(out, ensemble, false);
+    for (int transfer = 0; transfer < QS_TRANSFERS; transfer++) {
+        const int *q = ensemble->transitions[current->transition].transfers[transfer].q;
+        if (shown[transfer])
+            fprintf(out, "<th>bare ratio at q = (%d, %d, %d)", q[0], q[1], q[2]);
+    }
+    for (int i = 0; i < current->count;) {
+        const int mass = current->ratios[i].mass;
+        qs_markup_quark_row(out, ensemble, mass);
+        for (int transfer = 0; transfer < QS_TRANSFERS; transfer++) {
+            const qs_current_ratio *ratio = &current->ratios[i];
+            if (i < current->count && ratio->mass == mass && ratio->transfer == transfer) {
+                qs_markup_fit(out, &ratio->fit.mass, &ratio->fit);
+                i++;
+            } else if (shown[transfer])
+                fputs("<td>", out);
+        }
+    }
+    qs_markup_table_end(out);
 }
 
 static void write_current(FILE *out, const qs_current *current) {
@@ -118,9 +131,12 @@ static void write_current(FILE *out, const qs_current *current) {
           "away, and turns the forward quark into that of the row.</p>\n",
           out);
     qs_markup_quark_table(out, ensemble, false);
-    fputs("<th>quantity<th>q<th>fields<th>value", out);
-    qs_results_of_current(current, write_current_row, &(current_table){out, ensemble});
+    fputs("<th>Z<sub>V</sub>", out);
+    qs_markup_quark_row(out, ensemble, ensemble->transitions[current->transition].forward);
+    qs_markup_fit(out, &current->z_v.mass, &current->z_v);
     qs_markup_table_end(out);
+    if (current->count)
+        write_ratios(out, current);
     qs_figures_current(out, current);
 }
 

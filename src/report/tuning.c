@@ -28,7 +28,7 @@ static qs_status find_partner(const qs_ensemble *ensemble, const qs_target *targ
                        "the lightest has %s",
                        target->mass, count,
                        qs_ensemble_quark(ensemble, ensemble->order[0], false).text);
-    if (!ensemble->has_pairs)
+    if (!ensemble->pair_presence.configurations)
         return QS_FAIL(error, QS_BAD_INPUT,
                        "the target %g has a partner, which needs a run with measure.unequal_masses",
                        target->mass);

@@ -83,6 +83,8 @@ static void read_lattice_and_momenta(hid_t file, qs_correlator_file *all) {
         all->momentum_count =
             read_rows(file, QS_MOMENTA_DATASET, H5T_NATIVE_INT, 3, QS_READ_MOMENTA, all->momenta);
     all->momentum_count = all->momentum_count > 1 ? all->momentum_count : 1;
+    for (int i = 0; i < 3 * all->momentum_count; i++)
+        all->momenta[i / 3][i % 3] %= QS_MAX_EXTENT; /* so that sums of damaged ones stay ints */
     memset(all->momenta[0], 0, sizeof all->momenta[0]);
 }
 

@@ -119,9 +119,9 @@ START_TEST(all_reaches_the_terminal_the_table_and_the_page) {
                        "pion 0.9 with kappa 0.12437811");
          *part; part++)
         assert_contains(terminal, *part);
-    for (const char *const *row =
-             ARGUMENTS("pion_unequal", "pion_unequal_joint", "pion_moving", "pion_dispersion_joint",
-                       "decay_constant_bare_unequal", "z_v", "vector_ratio", "tuned_kappa");
+    for (const char *const *row = ARGUMENTS(
+             "pion_unequal", "pion_unequal_joint", "pion_moving_joint", "pion_dispersion_joint",
+             "decay_constant_bare_unequal", "z_v", "vector_ratio", "tuned_kappa");
          *row; row++) {
         const qs_estimate found = {csv_number(folder, *row, "value"),
                                    csv_number(folder, *row, "error")};
