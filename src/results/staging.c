@@ -34,7 +34,8 @@ static qs_status move(const char *folder, const char *name, const char *new_fold
                       const char *new_name, qs_error *error) {
     char from[QS_PATH_BYTES], to[QS_PATH_BYTES];
     qs_path_in(folder, name, from);
-    const int outcome = *new_name ? rename(from, qs_path_in(new_folder, new_name, to)) : unlink(from);
+    const int outcome =
+        *new_name ? rename(from, qs_path_in(new_folder, new_name, to)) : unlink(from);
     return outcome == 0 || errno == ENOENT ? QS_OK
                                            : cannot(*new_name ? "move" : "remove", from, error);
 }
@@ -94,10 +95,10 @@ static cJSON *read_plan(const qs_staging *staging) {
 static qs_status withdraw_earlier(const qs_staging *staging, qs_error *error) {
     cJSON *plan = read_plan(staging);
     const cJSON *renamings = qs_entry_list(plan, "renamings"), *item;
-    qs_status status = renamings && qs_entry_number(plan, "format_version") == QS_RESULTS_VERSION
-                           ? QS_OK
-                           : QS_FAIL(error, QS_IO_ERROR, "%s: cannot read its " PLAN_NAME,
-                                     staging->path);
+    qs_status status =
+        renamings && qs_entry_number(plan, "format_version") == QS_RESULTS_VERSION
+            ? QS_OK
+            : QS_FAIL(error, QS_IO_ERROR, "%s: cannot read its " PLAN_NAME, staging->path);
     cJSON_ArrayForEach(item, renamings) {
         if (status == QS_OK)
             status = move(staging->folder, qs_entry_text(item, "from"), staging->path,
