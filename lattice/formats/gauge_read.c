@@ -43,8 +43,7 @@ static qs_status create_field(const int extents[4], const qs_comm *comm, const i
     qs_geometry geometry;
     QS_TRY(qs_comm_agree(comm, qs_geometry_init(&geometry, extents, comm, grid, error), error));
     const int64_t needed = 2 * geometry.volume * 4 * (int64_t)sizeof(qs_su3); /* with a halo copy */
-    const int64_t share = qs_memory_share(qs_comm_ranks_on_node(comm));
-    if (qs_comm_any(comm, needed > SMALL && needed > share))
+    if (qs_comm_any(comm, needed > SMALL && needed > qs_memory_share(qs_comm_ranks_on_node(comm))))
         return QS_FAIL(error, QS_OUT_OF_MEMORY,
                        "out of memory: the gauge field needs %lld MiB on each rank",
                        (long long)(needed / MIB));

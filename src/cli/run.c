@@ -234,6 +234,8 @@ static int run_file(const cli_call *call, const arguments *given) {
 static int run(const cli_call *call) {
     H5dont_atexit(); /* HDF5 crashes in its clean-up if it ever failed to close a file */
     catch_signals();
+    if (!isatty(STDERR_FILENO)) /* whole lines, as many jobs may share a log */
+        setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
     arguments given = {.overrides = calloc((size_t)call->argc, sizeof(char *))};
     qs_error error;
     int exit_status = EXIT_USAGE;

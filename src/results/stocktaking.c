@@ -194,13 +194,11 @@ static qs_status take_line(qs_inventory *inventory, qs_item *told, bool in_hand,
     }
     if (qs_item_is_note(told))
         return qs_inventory_put(inventory, told, error);
-    qs_item *known = by_name(inventory, told->keys[QS_BY_RESULT]);
-    qs_status status = QS_OK;
-    if (!known || !qs_stamps_match(&told->result_stamp, &known->result_stamp))
-        status = qs_take_stock_of(inventory, told->keys[QS_BY_RESULT], &known, error);
-    if (status != QS_OK || !known || known->kind != QS_ITEM_RESULT) {
+    /* One that has come since the folder was listed waits, or fast jobs would never be caught. */
+    const qs_item *known = by_name(inventory, told->keys[QS_BY_RESULT]);
+    if (!known || known->kind != QS_ITEM_RESULT) {
         qs_item_destroy(told);
-        return status;
+        return QS_OK;
     }
     told->settings = known->settings;
     return take_report(inventory, told, error);

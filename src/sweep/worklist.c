@@ -4,6 +4,7 @@
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "lattice/core/status.h"
@@ -19,8 +20,9 @@ static int by_text(const void *a, const void *b) {
  * for one of the results that it once gave. */
 static qs_status account_for(qs_worklist *list, int file, qs_error *error) {
     const char *path = list->output->settings->gauge.files[file];
+    struct stat about;
     if (qs_inventory_find(&list->inventory, QS_BY_PLACE, list->places[file], NULL) ||
-        access(path, F_OK) == 0)
+        lstat(path, &about) == 0)
         return QS_OK;
     for (int i = 0; i < list->inventory.count; i++) {
         const qs_item *item = list->inventory.items[i];
