@@ -2,8 +2,8 @@
 #ifndef QS_RESULTS_RECORDED_H
 #define QS_RESULTS_RECORDED_H
 
-#include "src/results/entry.h"
 #include "quarkshift.h"
+#include "src/results/entry.h"
 
 /* Both are NULL for a file that is damaged or no result of a known version. They last until it
  * returns. */

@@ -181,11 +181,9 @@ static qs_status add_item(const qs_key *key, const qs_node *node, const char *ru
     if (!path)
         return QS_RUN_FILE_NO_MEMORY(error);
     qs_status status = qs_path_expect_file(key, node, path, error);
-    if (status == QS_OK)
-        status = add_file(node, path, settings, error);
-    else if (strpbrk(node->text, WILDCARDS))
+    if (status != QS_OK && strpbrk(node->text, WILDCARDS))
         status = add_pattern(node, run_file, path, settings, error);
-    else if (may_be_done(settings) && access(path, F_OK) != 0)
+    else if (status == QS_OK || (may_be_done(settings) && access(path, F_OK) != 0))
         status = add_file(node, path, settings, error);
     free(path);
     return status;

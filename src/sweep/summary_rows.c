@@ -11,9 +11,9 @@ static bool is_obsolete(const qs_worklist *list, const qs_item *item) {
     const char *place = item->keys[QS_BY_PLACE];
     if (!qs_item_is_note(item))
         return !item->result_stamp.text[0];
-    const bool stays = item->kind == QS_ITEM_RUNNING ||
-                       (item->kind == QS_ITEM_FAILED && qs_worklist_has_place(list, place) &&
-                        !item->inherited);
+    const bool stays =
+        item->kind == QS_ITEM_RUNNING ||
+        (item->kind == QS_ITEM_FAILED && qs_worklist_has_place(list, place) && !item->inherited);
     return !stays && access(place, F_OK) != 0;
 }
 

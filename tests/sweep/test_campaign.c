@@ -8,7 +8,7 @@
 #include "src/results/catalogue.h"
 #include "tests/support/campaigns.h"
 
-#define FILES(pattern) "--set", "gauge.files=" pattern
+#define FILES(pattern) "--set", text("gauge.files=%s", pattern)
 
 static void assert_solves(program_result run, int count) {
     assert_exit(run, 0);
