@@ -95,7 +95,7 @@ static bool insert(qs_inventory *inventory, qs_item *item) {
     }
     inventory->items[item->slot = inventory->count++] = item;
     for (int key = 0; key < QS_ITEM_KEY_COUNT; key++) {
-        if (!*item->keys[key])
+        if (!*item->keys[key] || (key == QS_BY_FIELD && qs_item_is_note(item)))
             continue;
         qs_item **bucket = bucket_of(inventory, key, item->keys[key]);
         item->next[key] = *bucket;

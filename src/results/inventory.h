@@ -28,7 +28,8 @@ qs_status qs_inventory_init(qs_inventory *inventory, const char *folder, bool gu
 void qs_inventory_free(qs_inventory *inventory);
 qs_status qs_inventory_allocated(bool allocated, qs_error *error);
 
-/* The items with that key, one after another: start with `after` NULL. */
+/* The items with that key, one after another: start with `after` NULL. Notes are found only by
+ * their place. */
 qs_item *qs_inventory_find(const qs_inventory *inventory, qs_item_key key, const char *text,
                            const qs_item *after);
 /* The result, readable if any is, that was last known to be of the gauge file at that place. */

@@ -7,7 +7,7 @@
 #include "lattice/core/status.h"
 #include "src/results/folder.h"
 
-enum { NEIGHBOURS = 256 };
+enum { NEIGHBOURS = 256, MOST_TWINS = 64 };
 
 typedef struct placement {
     qs_worklist *list;
@@ -41,13 +41,20 @@ static int claim_to(const placement *now, const qs_item *item) {
     return strcmp(qs_last_part(place), qs_last_part(now->place)) == 0 ? 2 : 1;
 }
 
+/* Asks only some, in case a whole ensemble consists of copies. */
 static qs_item *best_of_field(const placement *now) {
-    qs_item *best = NULL;
-    for (qs_item *item = NULL; (item = qs_inventory_find(&now->list->inventory, QS_BY_FIELD,
-                                                         now->record->fingerprint, item));)
-        if (!qs_item_is_note(item) && item->result_stamp.text[0] &&
-            (!best || claim_to(now, item) > claim_to(now, best)))
-            best = item;
+    const qs_inventory *inventory = &now->list->inventory;
+    qs_item *best = qs_inventory_result_at(inventory, now->place), *item = NULL;
+    if (best && best->result_stamp.text[0] && is_of_field(now, best))
+        return best;
+    best = NULL;
+    for (int i = 0, most = -1; i < MOST_TWINS; i++) {
+        if (!(item = qs_inventory_find(inventory, QS_BY_FIELD, now->record->fingerprint, item)))
+            break;
+        const int claim = item->result_stamp.text[0] ? claim_to(now, item) : -1;
+        best = claim > most ? item : best;
+        most = claim > most ? claim : most;
+    }
     return best;
 }
 
