@@ -146,9 +146,8 @@ static qs_status find_decay_constants(const qs_analysis *analysis, qs_part *part
     return QS_OK;
 }
 
-static qs_status fit_dispersions(qs_part *part, qs_error *error) {
+static qs_status fit_dispersions(const qs_ensemble *ensemble, qs_part *part, qs_error *error) {
     const qs_spectrum *spectrum = &part->spectrum;
-    const qs_ensemble *ensemble = spectrum->ensemble;
     if (ensemble->shell_count < 2 ||
         (spectrum->kind != QS_JOINT &&
          !qs_source_kind_is_local(&ensemble->kinds.list[spectrum->kind])))
@@ -165,7 +164,7 @@ static qs_status fit_dispersions(qs_part *part, qs_error *error) {
 static qs_status derive(const qs_analysis *analysis, qs_part *part, qs_error *error) {
     const int lightest = analysis->options.lightest;
     QS_TRY(find_decay_constants(analysis, part, error));
-    QS_TRY(fit_dispersions(part, error));
+    QS_TRY(fit_dispersions(analysis->ensemble, part, error));
     QS_TRY(qs_chiral_fit(&part->from_pion, &part->spectrum, QS_PION, lightest, error));
     return qs_chiral_fit(&part->from_pcac, &part->spectrum, QS_PCAC, lightest, error);
 }

@@ -6,7 +6,7 @@
 
 #include "lattice/core/status.h"
 
-/* A two-point function with a larger relative error makes no sound denominator. */
+/* A correlator with a larger relative error makes no sound denominator. */
 static const double noise_limit = 0.25;
 
 /* What one ratio is made of. */
@@ -71,6 +71,20 @@ static qs_status fit_ratio(const qs_current *current, int mass, qs_series *ratio
     return QS_OK;
 }
 
+static bool has_signal(const qs_series *series, int last) {
+    bool clear = true;
+    for (int t = 1; t <= last; t++)
+        clear = clear && series->sigma[t] < noise_limit * series->values[t];
+    return clear;
+}
+
+/* A source that fills its slice makes mesons at rest only. */
+static bool makes_the_meson(const qs_current *current) {
+    const int *p = transition_of(current)->momentum;
+    return qs_source_kind_is_local(&current->ensemble->kinds.list[current->kind]) ||
+           !(p[0] || p[1] || p[2]);
+}
+
 /* The conserved current lies on the links, so two of them are averaged. */
 static qs_status fit_z_v(qs_current *current, qs_window window, terms *all, qs_error *error) {
     const qs_transition *transition = transition_of(current);
@@ -79,8 +93,16 @@ static qs_status fit_z_v(qs_current *current, qs_window window, terms *all, qs_e
     QS_TRY(average(current, rows_of(current, QS_LOCAL_CURRENT, mass, 0), &all->local, error));
     QS_TRY(
         average(current, rows_of(current, QS_CONSERVED_CURRENT, mass, 0), &all->conserved, error));
-    QS_TRY(qs_series_init(&all->ratio, current->chain, local->length,
-                          conserved->configurations ? local->configurations : 0, error));
+    current->z_v.mass = qs_finding_none();
+    if (!local->configurations || !conserved->configurations)
+        return QS_OK;
+    if (!makes_the_meson(current) || !has_signal(local, transition->separation - 1)) {
+        current->z_v.mass.verdict = QS_VERDICT_NO_SIGNAL;
+        current->z_v.mass.configurations = local->configurations;
+        return QS_OK;
+    }
+    QS_TRY(
+        qs_series_init(&all->ratio, current->chain, local->length, local->configurations, error));
     for (int t = 1; t < transition->separation; t++) {
         const double scale = 0.5 / local->values[t];
         double *fluctuation = qs_series_fluctuation(&all->ratio, t);
@@ -124,13 +146,6 @@ static void make_ratio(const meson *initial, const meson *final, int s, terms *a
             fluctuation[row] *= ratio;
         qs_series_propagate(&all->local, t, factor, fluctuation);
     }
-}
-
-static bool has_signal(const qs_series *series, int last) {
-    bool clear = true;
-    for (int t = 1; t <= last; t++)
-        clear = clear && series->sigma[t] < noise_limit * series->values[t];
-    return clear;
 }
 
 /* Adds the ratio, unless a part of it was not measured. */

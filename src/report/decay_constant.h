@@ -9,8 +9,8 @@
 
 #include "src/report/spectrum.h"
 
-/* Why this kind of source does not give it, as a clause; NULL if it does. */
-const char *qs_decay_constant_obstacle(const qs_ensemble *ensemble, int kind);
+/* Why the kind of source of this index does not give it, as a clause; NULL if it does. */
+const char *qs_decay_constant_obstacle(const qs_ensemble *ensemble, int index);
 /* Whether a formula holds: both quarks are untwisted, or twisted the same way. */
 bool qs_decay_constant_suits(const qs_ensemble *ensemble, int flavour);
 

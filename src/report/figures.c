@@ -75,12 +75,16 @@ static const char *title_of(bool pairs, qs_channel channel) {
     return channel == QS_PION ? "Pseudoscalars of unequal masses" : "Vectors of unequal masses";
 }
 
+/* A ratio is shown all the way from the source to the sink. */
 static void draw_plateaus(FILE *out, const qs_ensemble *ensemble, const char *title, const char *y,
-                          int count, const qs_plateau *const *fits, double offset) {
+                          int count, const qs_plateau *const *fits, double offset, bool ratio) {
     char x[16];
     snprintf(x, sizeof x, "t / %s", spacing_of(ensemble));
-    qs_plateau_figure(&(qs_plot){out, title, {.label = x, .whole = true}, {.label = y}}, count,
-                      fits, offset);
+    qs_plot plot = {out, title, {.label = x, .whole = true}, {.label = y}};
+    for (int series = 0; ratio && series < count; series++)
+        for (int t = 0; t < fits[series]->length; t++)
+            qs_axis_include_estimate(&plot.y, fits[series]->effective[t]);
+    qs_plateau_figure(&plot, count, fits, offset);
 }
 
 void qs_figure_effective_mass(FILE *out, const qs_spectrum *spectrum, bool pairs,
@@ -94,26 +98,37 @@ void qs_figure_effective_mass(FILE *out, const qs_spectrum *spectrum, bool pairs
     const qs_plateau *fits[QS_PLOT_SERIES];
     for (int series = 0; series < count; series++)
         fits[series] = &spectrum->fits[flavour_of_series(ensemble, pairs, series)][channel];
-    draw_plateaus(out, ensemble, title, y, count, fits, channel == QS_PCAC ? 0 : 0.5);
+    draw_plateaus(out, ensemble, title, y, count, fits, channel == QS_PCAC ? 0 : 0.5, false);
+}
+
+/* Among the ratios that have points to draw; NULL after the last. */
+static const qs_current_ratio *nth_ratio(const qs_current *current, int n) {
+    for (int i = 0; i < current->count; i++)
+        if (current->ratios[i].fit.length && n-- == 0)
+            return &current->ratios[i];
+    return NULL;
 }
 
 void qs_figures_current(FILE *out, const qs_current *current) {
     const qs_ensemble *ensemble = current->ensemble;
     const qs_plateau *fits[QS_PLOT_SERIES];
-    for (int series = 0; series < series_among(current->count); series++) {
-        const qs_current_ratio *ratio = &current->ratios[item_of_series(current->count, series)];
+    int count = 0;
+    while (nth_ratio(current, count))
+        count++;
+    for (int series = 0; series < series_among(count); series++) {
+        const qs_current_ratio *ratio = nth_ratio(current, item_of_series(count, series));
         const int *q = ensemble->transitions[current->transition].transfers[ratio->transfer].q;
         char momentum[64];
         snprintf(momentum, sizeof momentum, ", q = (%d, %d, %d)", q[0], q[1], q[2]);
         write_key(out, series, ensemble, ratio->mass, momentum);
         fits[series] = &ratio->fit;
     }
-    end_legend(out, current->count, "ratios");
+    end_legend(out, count, "ratios");
     fputs("<div class=\"figures\">\n", out);
-    if (current->count)
-        draw_plateaus(out, ensemble, "Bare ratios", "R(t)", series_among(current->count), fits, 0);
+    if (count)
+        draw_plateaus(out, ensemble, "Bare ratios", "R(t)", series_among(count), fits, 0, true);
     fits[0] = &current->z_v;
-    draw_plateaus(out, ensemble, "Z<sub>V</sub>", "conserved / local", 1, fits, 0);
+    draw_plateaus(out, ensemble, "Z<sub>V</sub>", "conserved / local", 1, fits, 0, true);
     fputs("</div>\n", out);
 }
 

@@ -32,7 +32,7 @@ static const char head[] =
     "table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}\n"
     "th,td{text-align:left;vertical-align:top;padding:5px 10px;border-bottom:1px solid #e6eaf0}\n"
     "th{background:#f2f5f9}td.text{overflow-wrap:anywhere;min-width:12em}\n"
-    "td small{white-space:nowrap}\n"
+    "td small,td span{white-space:nowrap}\n"
     ".good{color:#00704f}.bad{color:#b81625}.doubt{color:#9a5b00}"
     "summary{cursor:pointer;margin:8px 0}\n"
     ".figures{display:grid;gap:12px 24px;"

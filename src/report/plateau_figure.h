@@ -5,7 +5,8 @@
 #include "src/report/plot.h"
 #include "src/statistics/plateau.h"
 
-/* `plot` has its title and labels. A value at t is drawn at t + offset. */
+/* `plot` has its title and labels. A value at t is drawn at t + offset. What the axes
+ * already include stays in view. */
 void qs_plateau_figure(qs_plot *plot, int count, const qs_plateau *const *fits, double offset);
 
 #endif

@@ -138,22 +138,39 @@ END_TEST
  * exp(E) = 1 + m. */
 START_TEST(free_quarks_have_known_mesons_and_currents) {
     const char *folder =
-        free_run(48, "action: {masses: [0.3, 0.5]}\nmeasure: {unequal_masses: true, "
-                     "three_point: [{separation: 20, spectator: 1, forward: 0}]}");
+        free_run(48, text("action: {masses: [0.3, 0.5], boundary: [1, 1, 1, %d]}\nmeasure: "
+                          "{unequal_masses: true, "
+                          "three_point: [{separation: 20, spectator: 1, forward: 0}]}",
+                          _i - 1));
     const double m = log(1.3 * 1.5), amplitude = 6 / (8 * 1.3 * 1.5);
     const struct {
         const char *row;
         double truth;
     } rows[] = {{"pion_unequal", m},
-                {"decay_constant_bare_unequal", sqrt(2 * amplitude / m)},
                 {"z_v", 1.3},
                 {"vector_ratio,0.116279069767", 1 / 1.3},
-                {"vector_ratio,0.111111111111", 1 / sqrt(1.3 * 1.5)}};
-    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+                {"vector_ratio,0.111111111111", 1 / sqrt(1.3 * 1.5)},
+                {"decay_constant_bare_unequal", sqrt(2 * amplitude / m)}};
+    /* Between walls there is no decay constant. */
+    for (int i = 0; i < 5 - _i; i++) {
         assert_status(folder, rows[i].row, "ok");
         ck_assert_double_eq_tol(csv_number(folder, rows[i].row, "value"), rows[i].truth,
                                 2e-3 * rows[i].truth);
     }
+}
+END_TEST
+
+/* As above, with cosh E = 1.25 and 5 / 3. */
+START_TEST(free_twisted_pairs_have_a_known_decay_constant) {
+    const char *folder = free_run(32, text("action: {masses: [0.25, %.15f, 0.25], twisted_masses: "
+                                           "[0.75, %.15f, -0.75]}\nmeasure: {unequal_masses: true}",
+                                           2.0 / 3, 4.0 / 3));
+    const double m = log(2 * 3), amplitude = 6 / (8 * 1.25 * 5 / 3);
+    const double f = (0.75 + 4.0 / 3) * sqrt(2 * m * amplitude) / (m * sinh(m));
+    assert_status(folder, "decay_constant_unequal", "ok");
+    ck_assert_double_eq_tol(csv_number(folder, "decay_constant_unequal", "value"), f, 1e-3 * f);
+    ck_assert_ptr_null(csv_text(folder, "decay_constant_unequal", 1, "value"));
+    assert_contains(csv_of(folder), "their mu have one sign");
 }
 END_TEST
 
@@ -169,7 +186,8 @@ START_TEST(mu_is_tuned_where_kappa_is_fixed) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_test(tests, free_quarks_have_known_mesons_and_currents);
+    tcase_add_loop_test(tests, free_quarks_have_known_mesons_and_currents, 0, 2);
+    tcase_add_test(tests, free_twisted_pairs_have_a_known_decay_constant);
     tcase_add_test(tests, mu_is_tuned_where_kappa_is_fixed);
     tcase_add_test(tests, mirror_images_are_averaged);
     tcase_add_test(tests, other_distances_and_boundaries_are_not);
