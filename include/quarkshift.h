@@ -13,7 +13,7 @@
 extern "C" {
 #endif
 
-#define QS_VERSION "0.1.0"
+#define QS_VERSION "0.2.0"
 #define QS_API __attribute__((visibility("default")))
 
 QS_API const char *qs_version(void);
