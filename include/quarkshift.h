@@ -1,8 +1,12 @@
 /* quarkshift: shifted GMRES solvers, and Wilson-type quark propagators for many masses.
  *
- * Complex numbers are pairs of doubles (re, im). Directions come in the order x, y, z, t.
- * The library prints nothing and never exits. A handle serves one thread at a time; separate
- * handles work at once, with any BLAS. Every destroy function accepts NULL. */
+ * Complex numbers are pairs of doubles (re, im), so arrays of double complex or
+ * std::complex<double> can be passed with a cast. Directions come in the order x, y, z, t.
+ *
+ * The library has no global state but a lock around the BLAS, prints nothing and never exits. A
+ * handle serves one thread at a time; separate handles work at once, with any BLAS. A failed create
+ * or read leaves a NULL handle, which the calls that return a status refuse. Every destroy function
+ * accepts NULL. QS_VERSION is the header's version, and qs_version() the library's. */
 #ifndef QUARKSHIFT_H
 #define QUARKSHIFT_H
 
@@ -21,13 +25,15 @@ QS_API const char *qs_version(void);
 /* ---- Status ---- */
 
 typedef enum qs_status {
-    QS_OK = 0,
+    QS_OK = 0,        /* for a solve: the recomputed residual meets the tolerance */
     QS_BAD_INPUT = 1, /* an argument, a setting or a file's content */
     QS_IO_ERROR = 2,  /* a file could not be opened, read or written */
+    /* An allocation failed, or no plan fits the memory budget. */
     QS_OUT_OF_MEMORY = 3,
     QS_ITERATION_LIMIT = 4,
     QS_STAGNATED = 5,  /* the residual stopped falling above the tolerance */
     QS_NOT_FINITE = 6, /* a NaN or an infinity appeared */
+    /* A small dense problem could not be solved. */
     QS_LAPACK_FAILURE = 7,
     QS_INTERRUPTED = 8 /* a monitor stopped the solve */
 } qs_status;
@@ -41,7 +47,10 @@ typedef struct qs_error {
 /* One word, such as "stagnated". */
 QS_API const char *qs_status_name(qs_status status);
 
-/* ---- Options of both solvers. A solver copies them and checks them when it is created. ---- */
+/* ---- Options of both solvers ----
+ *
+ * A solver copies them and checks them when it is created; NULL stands for the defaults. Unless a
+ * default is named here, it is the value that lets the solver choose, and there is no monitor. */
 
 typedef enum qs_method {
     QS_METHOD_AUTO = 0,
@@ -141,7 +150,9 @@ QS_API int64_t qs_shifted_iterations(const qs_shifted *solver, int shift);
  * Arrays hold this rank's sites with x running fastest, then y, z, t.
  *   links:   [site][direction][row][column] complex
  *   spinors: [site][spin][colour] complex
- * With more than one rank, every call that takes a qs_error is collective. */
+ * Links are passed without any boundary phase or smearing; docs/conventions.md defines the operator
+ * and the gamma matrices. A call uses OpenMP's threads. With more than one rank, every call that
+ * takes a qs_error is collective, and a failure on one rank is returned on all. */
 
 typedef struct qs_comm qs_comm;
 typedef struct qs_gauge qs_gauge;

@@ -1,4 +1,7 @@
-/* The trial field is a function of the global position, so the plain sums need no messages, no
+/* A halo has one order on all instruction sets. A fault there would spoil the solution and its
+ * residual alike, so each new operator is tried on its faces against plain sums.
+ *
+ * The trial field is a function of the global position, so the plain sums need no messages, no
  * neighbour table and no kernel. */
 #include "lattice/dirac/halo_check.h"
 

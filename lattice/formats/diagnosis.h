@@ -6,12 +6,16 @@
 #include "lattice/formats/header.h"
 #include "lattice/gauge/observables.h"
 
-/* Fails for a field with a Schroedinger-functional boundary at either end. `header` may be NULL. */
+/* Fails for a field with a Schroedinger-functional boundary at either end. `header` may be NULL.
+ * It is known by an openQCD header whose plaquette counts the missing slice t = T or, unless it is
+ * classical, by a flat slice t = 0 or last time links that lead to constant diagonal matrices. */
 qs_status qs_refuse_schroedinger(const qs_plaquette_parts *parts, const int extents[4],
                                  const qs_gauge_header *header, qs_error *error);
 
 /* Adds a note, with the likely cause, if the field looks scrambled, does not close, or has another
- * boundary than its header says. `info` has the verdict on the links. Collective. */
+ * boundary than its header says. `info` has the verdict on the links. Collective.
+ * Scrambled means a plane's plaquette below 0.1, unless positive and confirmed by the header; not
+ * closing means plaquettes across an edge below 0.3 of the others. */
 void qs_note_doubts(const char *path, const qs_comm *comm, const qs_gauge_header *header,
                     const qs_plaquette_parts *parts, qs_gauge_info *info);
 

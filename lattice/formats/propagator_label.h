@@ -1,4 +1,8 @@
-/* A propagator's record XML: Chroma's elements, and our own for what those cannot say. */
+/* A propagator's record XML: Chroma's elements, and our own for what those cannot say.
+ *
+ * In Chroma's, `point` is POINT_SOURCE; `wall`, `momentum` and `z2` are WALL_SOURCE; the rest are
+ * SHELL_SOURCE; and a boundary phase is the sign of its real part. FermAct is WILSON or CLOVER if
+ * they can state the action, with its anisotropy and stout links, else QUARKSHIFT. */
 #ifndef QS_FORMATS_PROPAGATOR_LABEL_H
 #define QS_FORMATS_PROPAGATOR_LABEL_H
 

@@ -1,5 +1,6 @@
 /* A Markov chain for the Wilson plaquette action, S = beta sum (1 - Re tr P / 3). It runs in single
- * precision, and gives the same bits on any threads and ranks. All functions are collective. */
+ * precision, and gives the same bits on any threads and ranks. An update is one heatbath sweep and
+ * four of overrelaxation, each over three SU(2) subgroups. All functions are collective. */
 #ifndef QS_GAUGE_HEATBATH_H
 #define QS_GAUGE_HEATBATH_H
 

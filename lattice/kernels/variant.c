@@ -1,4 +1,12 @@
-/* The one kernel body. kernels.mk compiles it for each instruction set, precision and pack. */
+/* The one kernel body. kernels.mk compiles it for each instruction set, precision and pack.
+ * Each compilation gives a table of functions, and one table is chosen at run time.
+ *
+ * One kernel serves the hopping term, the Schur complement and residuals: its task names the terms
+ * to add, so each takes one pass over memory for each parity. Every action is just links and a
+ * matrix for each site, so no kernel knows the action.
+ *
+ * To add an instruction set, write its header in lattice/simd and name it in dispatch.c and
+ * kernels.mk. */
 #include "lattice/kernels/blas.h"
 #include "lattice/kernels/convert.h"
 #include "lattice/kernels/hop.h"

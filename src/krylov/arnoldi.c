@@ -1,5 +1,8 @@
 /* One cycle of flexible GCRO on the leader: z = M^-1 v, and (A + s) z is orthogonalised against
- * [C, V]. With no recycled vectors it is flexible GMRES. */
+ * [C, V]. With no recycled vectors it is flexible GMRES.
+ *
+ * A step is refused if it needs |A| |y| above 4.5e12 |r| (1e5 |r| in single precision), because
+ * rounding would then pass for progress. */
 #include <math.h>
 
 #include "src/krylov/state.h"

@@ -1,4 +1,6 @@
-/* Takes each shift in turn as the leader, and decides when it has converged or failed. */
+/* Takes each shift in turn as the leader, and decides when it has converged or failed. If the true
+ * residual misses the tolerance where the recurrence had met it, the solve goes on from the true
+ * one. A zero right-hand side gives zero at once. */
 #include <math.h>
 
 #include "src/krylov/state.h"

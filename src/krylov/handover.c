@@ -1,5 +1,8 @@
 /* Hands the recycle space to a new leader. Under the same operator that takes no product,
- * (A + s') Z_U = C + (s' - s) Z_U; under another, C is made anew if the space is worth it. */
+ * (A + s') Z_U = C + (s' - s) Z_U; under another, C is made anew if the space is worth it.
+ *
+ * It is, if the lowest vector's image is at most twice as long as under the old operator, and the
+ * new operator stretches that vector at most half as much as it stretches the residual. */
 #include <math.h>
 
 #include "src/krylov/state.h"

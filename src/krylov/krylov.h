@@ -1,5 +1,10 @@
 /* sGMRES and srGMRES for (A + s_l) x_l = b_l over an abstract space; docs/method.md has the
- * formulae. With `project` off they are GMRES and GCRO-DR, shift by shift. */
+ * outline. With `project` off they are GMRES and GCRO-DR, shift by shift.
+ *
+ * Vectors are seen only through the two block operations of space.h, and are made when a step first
+ * needs them. A vector is a batch of columns, each with its own coefficients, recycle space and
+ * status. The clients are lattice fields, the coarse lattice, CSR matrices and a user's callbacks.
+ * Small dense problems go to LAPACK through dense.c. */
 #ifndef QS_KRYLOV_KRYLOV_H
 #define QS_KRYLOV_KRYLOV_H
 

@@ -4,7 +4,9 @@
  *     (G^+ G + d G^+ W^+ S + conj(d) S^+ W G + |d|^2 S^+ S) y = G^+ W^+ r + conj(d) S^+ r,
  *     x += S y,    r -= W G y + d S y.
  *
- * The three Gram matrices serve all shifts, and one pass updates all residuals. */
+ * The three Gram matrices serve all shifts, and one pass updates all residuals. Normal equations
+ * square the condition number, so they are solved by pivoted Cholesky, which leaves out dependent
+ * directions. An update that raises a residual is undone. */
 #include <math.h>
 #include <string.h>
 

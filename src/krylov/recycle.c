@@ -6,7 +6,9 @@
  *
  *     (Q^+ W^+ T R^-1) q = q / theta.
  *
- * For orthonormal q that span the smallest theta, C = W Q q is orthonormal and Z_U = S R^-1 q. */
+ * For orthonormal q that span the smallest theta, C = W Q q is orthonormal and Z_U = S R^-1 q.
+ * The q are Schur vectors, which are orthonormal for a degenerate spectrum too, where eigenvectors
+ * need not be independent. */
 #include <math.h>
 #include <string.h>
 

@@ -1,4 +1,5 @@
-/* All that is known of a results folder, in memory. stocktaking.h fills it. */
+/* All that is known of a results folder, in memory. stocktaking.h fills it. Jobs, `status` and the
+ * catalogue all see a folder through it. */
 #ifndef QS_RESULTS_INVENTORY_H
 #define QS_RESULTS_INVENTORY_H
 

@@ -1,4 +1,5 @@
-/* Which result file belongs to a gauge field. A configuration is known by its fingerprint. */
+/* Which result file belongs to a gauge field. A configuration is known by its fingerprint. A job
+ * holds a gauge file by its path, then its field and its result's name. */
 #ifndef QS_SWEEP_PLACEMENT_H
 #define QS_SWEEP_PLACEMENT_H
 

@@ -1,5 +1,7 @@
 /* Sinks, unequal masses, decay constants, dispersion, currents and tuning, where the truth is
- * known. QUARKSHIFT_FOLDERS sets the number of ensembles; the log has the table of docs/report.md.
+ * known. QUARKSHIFT_FOLDERS sets the number of ensembles; the log has the shares. Of 100, 97% of
+ * decay constants and 98% of dispersions are ok, and 96% of those within two errors; z_v has 34%
+ * and 94%, and vector_ratio 50% and 93%.
  */
 #include <math.h>
 #include <stdlib.h>

@@ -1,5 +1,15 @@
 /* How often `ok` is true, on synthetic ensembles of known mass. QUARKSHIFT_ENSEMBLES sets their
- * number; the log has the table of docs/report.md. */
+ * number; the log has this table, here for 20000.
+ *
+ *     ensembles                                    ok     within two errors   in a random window
+ *     all                                          46%    93%                 94%
+ *     one state; 20 or more independent ones       99%    96%                 96%
+ *     likewise, with an excited state that fades   99.6%  97%                 96%
+ *     tau_int 4.5                                  19%    90%                 92%
+ *     T = 16                                       20%    90%                 89%
+ *     gap 0.2                                      25%    90%                 81%
+ *     test_walls: a state from each end            90%    96%                 96%
+ */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
