@@ -155,7 +155,8 @@ fuzzers:
 PARSER_SOURCES := lattice/dirac/action.c $(SMEARING_SOURCES) lattice/core/% lattice/files/% lattice/formats/% \
     lattice/gauge/link_smearing_rules.c lattice/gauge/su3_maps.c \
     lattice/gauge/gauge.c lattice/gauge/observables.c src/sparse/%_matrix.c src/sparse/matrix_market.c \
-    src/results/% src/runfile/% src/sparse/csr.c src/krylov/options.c src/measure/source% src/measure/smearing.c
+    src/results/% src/runfile/% src/sparse/csr.c src/krylov/options.c src/measure/source% src/measure/smearing.c \
+    src/report/arguments.c src/report/channels.c src/report/kinds.c
 $(BUILD)/parsers.a: $(call objects_of,$(filter $(PARSER_SOURCES),$(LIBRARY_SOURCES)))
 
 $(FUZZERS:%=$(BUILD)/fuzz_%): $(BUILD)/%: $(BUILD)/tests/fuzz/%.o $(BUILD)/parsers.a

@@ -91,6 +91,10 @@ static cJSON *widest_settings(gathering *all) {
         const cJSON *settings = qs_inventory_settings_of(inventory, item);
         const qs_relation relation = qs_identity_compare(settings, widest, key);
         cJSON *united = relation == QS_MUST_GROW ? qs_identity_union(widest, settings) : NULL;
+        if (!qs_identity_is_sound(united)) {
+            cJSON_Delete(united);
+            united = NULL;
+        }
         all->fits[item->settings] = united || relation == QS_HOLDS_ALL;
         if (united) {
             cJSON_Delete(widest);
@@ -115,7 +119,7 @@ static qs_status set_mass(qs_catalogue *catalogue, int i, const cJSON *mass, con
     catalogue->masses[i] = cJSON_GetNumberValue(mass);
     catalogue->kappas[i] = cJSON_GetNumberValue(kappa);
     catalogue->twisted_masses[i] = real_or_zero(twisted_mass);
-    if (fabs(2 * catalogue->kappas[i] * (catalogue->masses[i] + 4) - 1) < 1e-4)
+    if (qs_kappa_suits_mass(catalogue->kappas[i], catalogue->masses[i]))
         return QS_OK;
     return QS_FAIL(error, QS_BAD_INPUT, "masses[%d] lacks a mass and a kappa that agree", i);
 }

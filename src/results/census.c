@@ -21,11 +21,13 @@ typedef struct census {
     double now, running_seconds;
 } census;
 
+static const char *const must_grow = "its result has yet to grow";
+
 static const char *shortfall_of(const cJSON *asked, const cJSON *settings) {
     char key[QS_KEY_BYTES];
     const qs_relation relation = asked ? qs_identity_compare(asked, settings, key) : QS_HOLDS_ALL;
     return relation == QS_HOLDS_ALL   ? NULL
-           : relation == QS_MUST_GROW ? "its result has yet to grow"
+           : relation == QS_MUST_GROW ? must_grow
                                       : "its result was made with other settings";
 }
 
@@ -47,6 +49,8 @@ static state state_of(const census *all, const qs_item *item, const char **messa
     switch (item->kind) {
     case QS_ITEM_RESULT:
         *message = all->shortfalls[item->settings];
+        if (*message == must_grow && !qs_place_has_file(item->keys[QS_BY_PLACE]))
+            *message = "its result has yet to grow, so stage its gauge file again";
         return *message ? MISSING : asked_masses_converged(&all->inventory, item) ? DONE : FAILED;
     case QS_ITEM_RUNNING:
         return RUNNING;
@@ -55,6 +59,8 @@ static state state_of(const census *all, const qs_item *item, const char **messa
     case QS_ITEM_DUPLICATE:
         return DUPLICATE;
     case QS_ITEM_WAITING:
+        if (!qs_place_has_file(item->keys[QS_BY_PLACE]))
+            *message = "its gauge file has gone; stage it again";
         return MISSING;
     default:
         *message = item->result_stamp.text[0] ? "its result file cannot be read"
@@ -67,9 +73,19 @@ static bool add_text(cJSON *row, const char *key, const char *text) {
     return !text || !*text || qs_entry_set_text(row, key, text);
 }
 
+/* Other data may have been staged under its name since. */
+static bool is_removable(const qs_item *item, state now) {
+    char path[QS_PATH_BYTES];
+    if (now != DONE)
+        return false;
+    const qs_stamp stamp = qs_stamp_of(qs_place_path(item->keys[QS_BY_PLACE], path));
+    return qs_stamps_match(&stamp, &item->gauge_stamp);
+}
+
 static bool add_row(cJSON *rows, const census *all, const qs_stream_place *place,
                     const qs_item *item, state now, const char *message) {
     const qs_item *listed = all->inventory.items[place->index];
+    char path[QS_PATH_BYTES];
     cJSON *row = cJSON_CreateObject();
     cJSON *entry = now == FAILED || now == DUPLICATE ? cJSON_Parse(item->entry) : NULL;
     const bool whole =
@@ -81,6 +97,8 @@ static bool add_row(cJSON *rows, const census *all, const qs_stream_place *place
                             now == RUNNING ? round(fmax(all->now - item->time, 0))
                                            : item->seconds) &&
         add_text(row, "result", listed->result_stamp.text[0] ? listed->keys[QS_BY_RESULT] : NULL) &&
+        add_text(row, "removable",
+                 is_removable(item, now) ? qs_place_path(item->keys[QS_BY_PLACE], path) : NULL) &&
         add_text(row, "message", entry ? qs_entry_text(entry, "message") : message);
     cJSON_Delete(entry);
     return whole;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
+#include "src/results/identity.h"
 #include "src/results/names.h"
 
 bool qs_is_same_mass(double a, double b) {
@@ -41,6 +42,8 @@ static const char *find_conflict(const cJSON *action, const cJSON *other) {
 /* Refuses a file that is another run's, or at odds with its description. */
 static qs_status check(const qs_catalogue *catalogue, const qs_correlators *all, qs_error *error) {
     const qs_correlator_file *file = &all->file;
+    if (all->own_settings && !qs_identity_is_sound(all->own_settings))
+        return QS_FAIL(error, QS_BAD_INPUT, "its settings are garbled");
     const char *key = find_conflict(cJSON_GetObjectItem(all->own_settings, "action"),
                                     qs_catalogue_setting(catalogue, "action", NULL));
     if (key)

@@ -52,7 +52,7 @@ static qs_earlier_kind judge_plan(const qs_growth *growth, bool force, qs_earlie
 }
 
 qs_earlier_kind qs_earlier_judge(const cJSON *run, bool force, qs_earlier *earlier) {
-    if (!earlier->settings || !earlier->entry)
+    if (!qs_identity_is_sound(earlier->settings) || !earlier->entry)
         return QS_EARLIER_DAMAGED;
     qs_growth growth;
     earlier->unites = qs_growth_plan(&growth, run, earlier->settings, earlier->entry);
@@ -141,7 +141,8 @@ void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record) {
 
 qs_status qs_earlier_refuse(const qs_earlier *earlier, qs_error *error) {
     return QS_FAIL(error, QS_BAD_INPUT,
-                   "%s %s; choose another output.directory, or replace it with --force",
+                   "%s %s; choose another output.directory, or replace it with --force, which "
+                   "discards all that it holds",
                    earlier->path, earlier->reason);
 }
 

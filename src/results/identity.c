@@ -1,11 +1,13 @@
 #include "src/results/identity.h"
 
 #include <cjson/cJSON.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "lattice/core/status.h"
 #include "lattice/files/file_crc.h"
+#include "src/results/entry.h"
 
 static qs_status add_checksum(cJSON *source, const char *path, const qs_comm *comm,
                               qs_error *error) {
@@ -77,6 +79,28 @@ bool qs_identity_fixed_keys_differ(const cJSON *ours, const cJSON *theirs, char 
                           key))
             return true;
     return false;
+}
+
+bool qs_kappa_suits_mass(double kappa, double mass) {
+    return fabs(2 * kappa * (mass + 4) - 1) < 1e-4;
+}
+
+bool qs_identity_is_sound(const cJSON *identity) {
+    const cJSON *action = cJSON_GetObjectItem(identity, "action");
+    const cJSON *masses = qs_entry_list(action, "masses"), *mass;
+    const cJSON *kappas = qs_entry_list(action, "kappas");
+    const cJSON *twisted = cJSON_GetObjectItem(action, "twisted_masses");
+    const int count = cJSON_GetArraySize(masses);
+    if (!cJSON_IsObject(identity) || count > QS_MAX_SHIFTS || cJSON_GetArraySize(kappas) != count ||
+        (twisted && cJSON_GetArraySize(twisted) != count))
+        return false;
+    const cJSON *kappa = count ? kappas->child : NULL;
+    cJSON_ArrayForEach(mass, masses) {
+        if (!kappa || !qs_kappa_suits_mass(cJSON_GetNumberValue(kappa), cJSON_GetNumberValue(mass)))
+            return false;
+        kappa = kappa->next;
+    }
+    return true;
 }
 
 #define PLAIN_LINKS "{\"type\": \"plain\"}"

@@ -28,4 +28,8 @@ bool qs_identity_sources_differ(const struct cJSON *ours, const struct cJSON *th
 
 bool qs_identity_same_solver(const struct cJSON *ours, const struct cJSON *theirs);
 
+bool qs_kappa_suits_mass(double kappa, double mass);
+/* False for recorded settings whose lists of quarks are garbled, and for NULL. */
+bool qs_identity_is_sound(const struct cJSON *identity);
+
 #endif

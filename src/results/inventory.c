@@ -183,9 +183,10 @@ qs_status qs_inventory_order(const qs_inventory *inventory, qs_ordering *orderin
         return qs_inventory_allocated(false, error);
     for (int i = 0; i < inventory->count; i++) {
         const qs_item *item = inventory->items[i];
+        const char *place = item->keys[QS_BY_PLACE];
         if (has_own_entry(inventory, item))
             ordering->places[ordering->count++] =
-                (qs_stream_place){item->origin, item->keys[QS_BY_PLACE], .index = i};
+                (qs_stream_place){qs_item_is_note(item) ? place : item->origin, place, .index = i};
     }
     return qs_streams_find(ordering->places, ordering->count, &ordering->streams, error);
 }

@@ -39,7 +39,7 @@ static char *origin_of(const cJSON *entry, const char *file) {
         return name_in(entry, "gauge_origin");
     const char *path = qs_entry_text(entry, "gauge_path");
     if (strcmp(qs_last_part(path), qs_last_part(qs_entry_text(entry, "file"))) != 0)
-        return *file ? qs_place_of(file) : strdup("");
+        return *file ? qs_place_of(file, "") : strdup("");
     return name_in(entry, "gauge_path");
 }
 

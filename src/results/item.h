@@ -3,6 +3,7 @@
 #define QS_RESULTS_ITEM_H
 
 #include "src/results/entry.h"
+#include "src/results/place.h"
 #include "src/results/stamp.h"
 
 typedef enum qs_item_kind {

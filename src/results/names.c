@@ -8,7 +8,7 @@
 
 #include "lattice/core/escape.h"
 #include "lattice/core/status.h"
-#include "src/results/stamp.h"
+#include "src/results/place.h"
 
 enum { LONGEST_STEM = QS_NAME_BYTES - sizeof ".s1023.m1023.lime" };
 
@@ -47,7 +47,7 @@ bool qs_stem_of(const char *place, int folders, char stem[QS_NAME_BYTES]) {
 }
 
 static bool add_folder(candidate *one, const char *file) {
-    char *place = qs_place_of(file);
+    char *place = qs_place_of(file, "");
     const bool added = place && qs_stem_of(place, one->folders + 1, one->stem);
     one->folders += added;
     free(place);

@@ -11,6 +11,7 @@
 
 #include "lattice/core/status.h"
 #include "src/results/h5.h"
+#include "src/results/identity.h"
 #include "src/results/names.h"
 
 enum { CPU_SECONDS = 10 }; /* for one file */
@@ -42,7 +43,7 @@ static cJSON *read_next(const reading *now) {
 /* Deletes the pair. */
 static qs_status hand_over(reading *now, cJSON *pair, qs_error *error) {
     cJSON *entry = cJSON_GetArrayItem(pair, 0), *settings = cJSON_GetArrayItem(pair, 1);
-    const bool whole = cJSON_IsObject(entry) && cJSON_IsObject(settings);
+    const bool whole = cJSON_IsObject(entry) && qs_identity_is_sound(settings);
     const qs_status status = now->take(now->user, now->names[now->next++], whole ? entry : NULL,
                                        whole ? settings : NULL, error);
     cJSON_Delete(pair);

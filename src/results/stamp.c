@@ -6,8 +6,6 @@
 #include <sys/stat.h>
 #include <time.h>
 
-#include "src/results/names.h"
-
 qs_stamp qs_stamp_of(const char *path) {
     qs_stamp stamp = {""};
     struct stat about;
@@ -42,23 +40,4 @@ double qs_time_now(void) {
     clock_gettime(CLOCK_REALTIME, &now);
     const long milliseconds = now.tv_nsec / 1000000;
     return (double)now.tv_sec + 1e-3 * (double)milliseconds;
-}
-
-char *qs_place_of(const char *path) {
-    char given[QS_PATH_BYTES], folder[QS_PATH_BYTES];
-    const char *rest = qs_last_part(path);
-    for (;;) {
-        snprintf(given, sizeof given, "%.*s.", (int)(rest - path), path);
-        if (realpath(given, folder))
-            break;
-        if (rest == path)
-            return strdup(path);
-        for (rest--; rest > path && rest[-1] != '/';)
-            rest--;
-    }
-    const size_t bytes = strlen(folder) + strlen(rest) + 2;
-    char *place = malloc(bytes);
-    if (place)
-        snprintf(place, bytes, "%s/%s", folder[1] ? folder : "", rest);
-    return place;
 }

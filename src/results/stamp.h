@@ -1,4 +1,4 @@
-/* Telling, without reading a file, where it is and that it has not changed. */
+/* Telling, without reading a file, that it has not changed. */
 #ifndef QS_RESULTS_STAMP_H
 #define QS_RESULTS_STAMP_H
 
@@ -19,9 +19,5 @@ bool qs_stamps_match_but_for_a_move(const qs_stamp *a, const qs_stamp *b);
 /* Of the last write, in seconds since 1970. */
 double qs_stamp_time(const qs_stamp *stamp);
 double qs_time_now(void);
-
-/* The absolute path, with the links among its folders resolved as far as those exist. The file's
- * own name stays. Free it; NULL if memory is short. */
-char *qs_place_of(const char *path);
 
 #endif

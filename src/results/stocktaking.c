@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
+#include "src/results/identity.h"
 #include "src/results/recorded.h"
 #include "src/results/summary.h"
 
@@ -93,7 +94,8 @@ static qs_status take_summary(qs_inventory *inventory, qs_summary *summary, qs_e
     if (!settings)
         return qs_inventory_allocated(false, error);
     cJSON_ArrayForEach(one, list) {
-        settings[count++] = cJSON_IsObject(one) ? qs_inventory_add_settings(inventory, one) : -1;
+        settings[count++] =
+            qs_identity_is_sound(one) ? qs_inventory_add_settings(inventory, one) : -1;
     }
     const qs_status status = take_reports(inventory, summary, settings, count, error);
     free(settings);

@@ -6,6 +6,7 @@
 
 #include "lattice/core/comm.h"
 #include "src/results/names.h"
+#include "src/results/place.h"
 
 #define DIGITS "0123456789"
 
@@ -174,6 +175,15 @@ static size_t likeness(const char *a, const char *b) {
     return front + back;
 }
 
+/* Whether the run files gave both the same name, or neither any. */
+static bool named_alike(const batch *a, const batch *b, bool *named) {
+    int in_a, in_b;
+    const char *of_a = qs_place_stream(a->first->place.origin, &in_a);
+    const char *of_b = qs_place_stream(b->first->place.origin, &in_b);
+    *named = in_a > 0;
+    return in_a == in_b && memcmp(of_a, of_b, (size_t)in_a) == 0;
+}
+
 /* The batch before this one whose stream it belongs to, or -1. Only the nearest are asked, so that
  * a folder for each configuration takes linear time. */
 static int predecessor(const batch *batches, int index) {
@@ -185,9 +195,12 @@ static int predecessor(const batch *batches, int index) {
         const batch *other = &batches[i];
         if (compare_names(one->first, other->first) != 0)
             break;
-        if ((has_moved_to(other, one) || has_moved_to(one, other)) && !share_a_number(one, other))
+        bool named;
+        const bool may_join = named_alike(one, other, &named);
+        if (((may_join && named) || has_moved_to(other, one) || has_moved_to(one, other)) &&
+            !share_a_number(one, other))
             return i;
-        if (other->continued || lowest(other) < 0 || !follows(one, other))
+        if (!may_join || other->continued || lowest(other) < 0 || !follows(one, other))
             continue;
         const size_t alike = likeness(one->first->pattern, other->first->pattern);
         if (alike >= most)
@@ -230,6 +243,18 @@ static void shorten(qs_streams *streams) {
         memmove(streams->names[i], streams->names[i] + cut, strlen(streams->names[i] + cut) + 1);
 }
 
+/* NULL if memory is short. */
+static char *title_of(const char *pattern) {
+    char path[QS_PATH_BYTES];
+    int length;
+    const char *stream = qs_place_stream(pattern, &length);
+    const size_t bytes = strlen(pattern) + sizeof " ()";
+    char *title = length ? malloc(bytes) : strdup(pattern);
+    if (title && length)
+        snprintf(title, bytes, "%s (%.*s)", qs_place_path(pattern, path), length, stream);
+    return title;
+}
+
 /* Each stream is named after its first batch, and the names give the streams' order. */
 static bool name_streams(member *all, int count, batch *batches, qs_streams *streams) {
     for (int i = 0; i < count; i++) {
@@ -237,7 +262,7 @@ static bool name_streams(member *all, int count, batch *batches, qs_streams *str
         if (own->leader != all[i].batch || own->stream >= 0)
             continue;
         own->stream = streams->count;
-        if (!(streams->names[streams->count++] = strdup(all[i].pattern)))
+        if (!(streams->names[streams->count++] = title_of(all[i].pattern)))
             return false;
     }
     shorten(streams);

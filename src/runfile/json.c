@@ -128,7 +128,7 @@ static bool fill_source(cJSON *object, const qs_key *key, const qs_source *sourc
 
 static bool fill_section(cJSON *object, const qs_key *key, const qs_settings *settings) {
     for (const char *section = key->section; key->name && !strcmp(key->section, section); key++)
-        if (key->kind != QS_KEY_FILES &&
+        if (key->kind != QS_KEY_FILES && key->kind != QS_KEY_STREAM &&
             !attach(object, key->name, value_of(key, settings, settings)))
             return false;
     return true;

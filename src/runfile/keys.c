@@ -55,6 +55,7 @@ static const char *clover_links_word(int index) {
 
 const qs_key qs_keys[] = {
     {KEY(gauge, files, FILES, gauge.files)},
+    {KEY(gauge, stream, STREAM, gauge.stream)},
     {KEY(gauge, lattice, INT, gauge.lattice), RANGE(2, QS_MAX_EXTENT), .length = 4,
      .automatic = true},
     {KEY(gauge, ignore_mismatch, FLAG, gauge.ignore_mismatch)},

@@ -12,6 +12,7 @@ typedef enum qs_key_kind {
     QS_KEY_SEED,
     QS_KEY_BYTES,
     QS_KEY_FLAG,
+    QS_KEY_STREAM,
     QS_KEY_WORD,         /* an enumeration */
     QS_KEY_PRECISION,    /* a word, kept as 64 or 32 */
     QS_KEY_CLOVER_LINKS, /* a word, kept as a flag */

@@ -17,12 +17,15 @@ typedef enum qs_propagator_format {
     QS_PROPAGATORS_SCIDAC
 } qs_propagator_format;
 
+enum { QS_STREAM_BYTES = 33 };
+
 /* Paths have the run file's folder in front, so they open from the working directory. */
 typedef struct qs_settings {
     struct {
         int count;
-        char **files;   /* in the order of the run; none comes twice, and some may have gone */
-        int lattice[4]; /* all zero if not given */
+        char **files; /* in the order of the run; none comes twice, and some may have gone */
+        char stream[QS_STREAM_BYTES]; /* empty if not given */
+        int lattice[4];               /* all zero if not given */
         bool ignore_mismatch;
         qs_gauge_condition fix;
         double fix_tolerance;

@@ -179,6 +179,20 @@ static qs_status read_flag(const qs_key *key, const qs_node *node, bool *flag, q
     return REFUSE_KEY(key, node, error, " takes true or false, not '%.80s'", node->text);
 }
 
+/* It becomes part of file names. */
+static qs_status read_stream(const qs_key *key, const qs_node *node, char name[QS_STREAM_BYTES],
+                             qs_error *error) {
+    size_t length = 0;
+    for (const char *c = node->text; isalnum((unsigned char)*c) || *c == '_' || *c == '-'; c++)
+        length++;
+    if (node->text[length] || length >= QS_STREAM_BYTES || node->text[0] == '-')
+        return REFUSE_KEY(key, node, error,
+                          " takes a name of up to %d letters, digits, _ and inner -, not '%.80s'",
+                          QS_STREAM_BYTES - 1, node->text);
+    memcpy(name, node->text, length + 1);
+    return QS_OK;
+}
+
 static qs_status read_word(const qs_key *key, const qs_node *node, void *field, qs_error *error) {
     char known[128] = "";
     for (int i = 0; key->word(i); i++) {
@@ -209,6 +223,8 @@ qs_status qs_key_read(const qs_key *key, const qs_node *node, void *base, qs_err
         return read_bytes(key, node, field, error);
     case QS_KEY_FLAG:
         return read_flag(key, node, field, error);
+    case QS_KEY_STREAM:
+        return read_stream(key, node, field, error);
     case QS_KEY_WORD:
     case QS_KEY_PRECISION:
     case QS_KEY_CLOVER_LINKS:

@@ -28,7 +28,8 @@ static bool is_spoken_for(const placement *now, const qs_item *item) {
     const char *place = item->keys[QS_BY_PLACE];
     if (strcmp(place, now->place) == 0 || !qs_worklist_has_place(now->list, place))
         return false;
-    const qs_stamp stamp = qs_stamp_of(place);
+    char path[QS_PATH_BYTES];
+    const qs_stamp stamp = qs_stamp_of(qs_place_path(place, path));
     return qs_stamps_match(&stamp, &item->gauge_stamp);
 }
 
@@ -64,7 +65,8 @@ static qs_item *outdated_result(const placement *now) {
     qs_item *item = qs_inventory_result_at(&now->list->inventory, now->place);
     if (!item || !item->result_stamp.text[0] || is_of_field(now, item))
         return NULL;
-    if (strcmp(now->place, now->record->real_path) == 0)
+    char own[QS_PATH_BYTES];
+    if (strcmp(qs_place_path(now->place, own), now->record->real_path) == 0)
         return item;
     cJSON *entry = cJSON_Parse(item->entry);
     char *path = cJSON_GetStringValue(cJSON_GetObjectItem(entry, "gauge_path"));
@@ -125,8 +127,15 @@ static void last_resort(const placement *now, char stem[QS_NAME_BYTES]) {
     snprintf(stem, QS_NAME_BYTES, "%.180s.%s", qs_last_part(now->place), now->record->fingerprint);
 }
 
+/* The name of a stream counts as one, and always stands in front. */
+static int folders_in_run(const placement *now) {
+    const qs_output *output = now->list->output;
+    const int folders = output->names.folders[now->turn->file];
+    return *output->settings->gauge.stream ? folders + (folders ? 2 : 1) : folders;
+}
+
 static qs_status hold_new_name(placement *now, qs_error *error) {
-    const int in_run = now->list->output->names.folders[now->turn->file];
+    const int in_run = folders_in_run(now);
     const int alike = folders_of_neighbour(now);
     char stem[QS_NAME_BYTES];
     for (int folders = in_run > alike ? in_run : alike;
@@ -148,7 +157,7 @@ static qs_status replace(placement *now, const qs_item *outdated, qs_error *erro
         qs_folder_set_aside(now->list->output->folder, stem, outdated->keys[QS_BY_FIELD], error));
     qs_tracker_warn(now->tracker, now->record,
                     "the gauge data have changed, so its earlier result goes to " QS_REPLACED_NAME
-                    "/%.16s; a second stream needs a folder of its own",
+                    "/%.16s; if this is a second stream, move that back and set gauge.stream",
                     outdated->keys[QS_BY_FIELD]);
     return QS_OK;
 }
@@ -182,7 +191,7 @@ static qs_status place(placement *now, qs_error *error) {
     record->stamp = now->turn->stamp;
     /* Two files of one run never wait for each other: they differ in their first stems. */
     char stem[QS_NAME_BYTES] = "", name[2 * QS_NAME_BYTES];
-    qs_stem_of(now->place, now->list->output->names.folders[now->turn->file], stem);
+    qs_stem_of(now->place, folders_in_run(now), stem);
     snprintf(name, sizeof name, "%s %s", record->fingerprint, stem);
     if (!qs_lock_take(now->locks, QS_LOCK_FIELD, name))
         return QS_OK;

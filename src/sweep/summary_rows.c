@@ -14,7 +14,7 @@ static bool is_obsolete(const qs_worklist *list, const qs_item *item) {
     const bool stays =
         item->kind == QS_ITEM_RUNNING ||
         (item->kind == QS_ITEM_FAILED && qs_worklist_has_place(list, place) && !item->inherited);
-    return !stays && access(place, F_OK) != 0;
+    return !stays && !qs_place_has_file(place);
 }
 
 /* A gauge file whose result was removed waits again. */
@@ -24,7 +24,7 @@ static qs_status forget_obsolete(qs_worklist *list, qs_error *error) {
         qs_item *item = inventory->items[i];
         if (!is_obsolete(list, item))
             continue;
-        const bool waits = !qs_item_is_note(item) && access(item->keys[QS_BY_PLACE], F_OK) == 0;
+        const bool waits = !qs_item_is_note(item) && qs_place_has_file(item->keys[QS_BY_PLACE]);
         qs_item *pending = waits ? qs_item_pending(item->file, item->keys[QS_BY_PLACE]) : NULL;
         qs_inventory_remove(inventory, item);
         if (waits)

@@ -49,7 +49,8 @@ qs_status qs_worklist_init(qs_worklist *list, qs_output *output, bool force, qs_
     qs_locks_close(&locks);
     QS_TRY(status);
     for (int i = 0; i < list->count; i++) {
-        list->places[i] = qs_place_of(output->settings->gauge.files[i]);
+        list->places[i] =
+            qs_place_of(output->settings->gauge.files[i], output->settings->gauge.stream);
         QS_TRY(qs_inventory_allocated(list->places[i] != NULL, error));
         QS_TRY(account_for(list, i, error));
     }

@@ -14,5 +14,5 @@ cp "$work/out/summary.json" "$2/summary"
     echo '{"locks":false,"part":""}'
     echo '{"place":"/a/c.1","time":2,"entry":{"file":"/a/c.1","status":"duplicate"}}'
     echo '{"place":"/b/c.2","time":3,"result_stamp":"1 2 3","entry":{"result":"c.h5"}}'
-    echo '{"place":"/b/c.3","time":4,"running":true,"entry":{"file":"/c/c.3","status":"pending"}}'
+    echo '{"place":"/b//r2/c.3","time":4,"running":true,"entry":{"file":"/c/c.3","status":"pending"}}'
 } >"$2/journal"

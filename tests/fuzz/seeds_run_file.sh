@@ -11,7 +11,7 @@ action:
 END
 cat >full.yaml <<'END'
 gauge: {files: [conf.9, "c*0"], lattice: 4x4x4x8, fix: landau, fix_tolerance: 1e-9,
-        fix_max_iterations: 77, ignore_mismatch: yes}
+        fix_max_iterations: 77, stream: r2, ignore_mismatch: yes}
 action: {masses: [1, -0.5], csw: 1.5, boundary: [1, -1, 1, -1], twist: [0.5, 1, 0.25, 0]}
 source:
   - &first {type: gaussian, radius: 1.5, position: [1, 2, 3, 4]}

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "src/results/catalogue.h"
+#include "src/results/names.h"
 #include "tests/support/campaigns.h"
 
 #define FILES(pattern) "--set", text("gauge.files=%s", pattern)
@@ -49,6 +50,27 @@ START_TEST(staged_batches_add_up_in_monte_carlo_order) {
     }
     stage(folder, "a", 10, 2, 0);
     assert_solves(SWEEP(folder, NULL), 0);
+}
+END_TEST
+
+START_TEST(files_that_go_too_early_are_named) {
+    const char *folder = campaign_folder("a/conf.*"), *out = text("%s/out", folder);
+    const char *more = "action.masses=[3, 4]";
+    stage(folder, "a", 0, 4, 0);
+    assert_solves(SWEEP(folder, "--part", "1/2"), 2);
+    unstage(folder, "a", 0, 2);
+    assert_contains(RUN_PROGRAM("status", out).out, "conf.1: its gauge file has gone");
+    const program_result next = SWEEP(folder, NULL);
+    assert_solves(next, 1);
+    assert_contains(next.err, "conf.1 went away unsolved");
+    ck_assert_int_eq(count_occurrences(next.err, "went away"), 1);
+    assert_contains(SWEEP(folder, "--set", more, "--dry-run").err,
+                    "conf.0 went away with results that lack");
+    assert_solves(SWEEP(folder, "--set", more), 2);
+    assert_contains(RUN_PROGRAM("status", out).out, "conf.0: its result has yet to grow, so stage");
+    stage(folder, "a", 0, 2, 0);
+    assert_solves(SWEEP(folder, "--set", more), 2);
+    ck_assert_str_eq(counts_of(status_of(folder)), "4 0 0 0");
 }
 END_TEST
 
@@ -134,6 +156,69 @@ START_TEST(changed_data_are_noticed_and_the_old_result_is_kept) {
                      "conf.0.h5 conf.0.m0.lime");
     ck_assert_str_eq(file_stamp(folder, text("out/replaced/%s/conf.0.h5", field)), stamp);
     ck_assert_str_eq(listed_results(folder), "a/conf.*: 0 1");
+}
+END_TEST
+
+static const char *removable_files(const char *folder) {
+    const char *all = "";
+    const cJSON *row;
+    cJSON_ArrayForEach(row, qs_entry_list(status_of(folder), "configurations")) {
+        if (*qs_entry_text(row, "removable"))
+            all = text("%s %s", all, qs_last_part(qs_entry_text(row, "removable")));
+    }
+    return all;
+}
+
+START_TEST(a_named_stream_may_come_at_the_same_paths) {
+    const char *folder = campaign_folder("a/conf.*"), *second = "gauge.stream=r2";
+    stage(folder, "a", 0, 2, 0);
+    assert_solves(SWEEP(folder, NULL), 2);
+    ck_assert_str_eq(removable_files(folder), " conf.0 conf.1");
+    const char *stamps = result_stamps(folder, 0, 2);
+    unstage(folder, "a", 0, 2);
+    stage(folder, "a", 0, 3, 10);
+    ck_assert_str_eq(removable_files(folder), "");
+    assert_solves(SWEEP(folder, "--set", second, "--part", "1/2"), 2);
+    ck_assert_str_eq(counts_of(status_of(folder)), "4 0 0 1");
+    ck_assert_str_eq(removable_files(folder), " conf.0 conf.2");
+    assert_solves(SWEEP(folder, "--set", second), 1);
+    ck_assert_str_eq(result_stamps(folder, 0, 2), stamps);
+    ck_assert_str_eq(folder_listing(folder, "out"),
+                     "conf.0.h5 conf.1.h5 r2_conf.0.h5 r2_conf.1.h5 r2_conf.2.h5 summary.json");
+    assert_solves(SWEEP(folder, FILES("a/conf.1"), "--set", "output.directory=apart"), 1);
+    assert_same_results(folder, "out/r2_conf.1.h5", "apart/conf.1.h5");
+
+    stage(folder, "b", 50, 1, 20); /* the name counts for more than folders and numbers */
+    assert_solves(SWEEP(folder, FILES("b/conf.50"), "--set", second), 1);
+    stage(folder, "a", 3, 1, 30);
+    assert_solves(SWEEP(folder, FILES("a/conf.3"), "--set", "gauge.stream=r3"), 1);
+    ck_assert_int_eq(unlink(text("%s/out/summary.json", folder)), 0);
+    ck_assert_str_eq(listed_results(folder),
+                     "a/conf.* (r2): 0 1 2 50; a/conf.* (r3): 3; a/conf.*: 0 1");
+    const program_result refused = SWEEP(folder, "--set", "gauge.stream=a/b");
+    assert_exit(refused, 2);
+    assert_contains(refused.err, "gauge.stream takes a name");
+}
+END_TEST
+
+START_TEST(garbled_settings_cost_only_their_own_result) {
+    const char *folder = campaign_folder("a/conf.*"), *path = text("%s/out/conf.1.h5", folder);
+    stage(folder, "a", 0, 3, 0);
+    assert_solves(SWEEP(folder, NULL), 3);
+    size_t bytes;
+    char *content = read_file(path, &bytes), *at = content;
+    const char *key = _i % 2 ? "\"masses\":[3" : "\"kappas\":[0.0";
+    while (at < content + bytes && strncmp(at, key, strlen(key)) != 0)
+        at++;
+    ck_assert(at < content + bytes);
+    at[_i < 2 ? strlen(key) - 1 : 1] = '7';
+    write_file(path, content, bytes);
+    ck_assert_str_eq(counts_of(status_of(folder)), "2 0 0 1");
+    const program_result report = RUN_PROGRAM("report", text("%s/out", folder));
+    assert_exit(report, 1);
+    assert_contains(report.err, "1 of the results could not be used");
+    assert_solves(SWEEP(folder, NULL), 1);
+    ck_assert_str_eq(counts_of(status_of(folder)), "3 0 0 0");
 }
 END_TEST
 
@@ -283,10 +368,13 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, staged_batches_add_up_in_monte_carlo_order);
+    tcase_add_test(tests, files_that_go_too_early_are_named);
     tcase_add_test(tests, a_file_that_moves_is_not_solved_again);
     tcase_add_test(tests, a_copy_is_neither_solved_nor_counted);
     tcase_add_loop_test(tests, a_second_stream_changes_none_of_the_first, 0, 2);
     tcase_add_test(tests, changed_data_are_noticed_and_the_old_result_is_kept);
+    tcase_add_test(tests, a_named_stream_may_come_at_the_same_paths);
+    tcase_add_loop_test(tests, garbled_settings_cost_only_their_own_result, 0, 4);
     tcase_add_test(tests, a_restart_opens_no_file_that_is_unchanged);
     tcase_add_test(tests, a_large_summary_is_not_written_after_every_configuration);
     tcase_add_loop_test(tests, the_summary_is_made_again_from_the_results, 0, 4);
