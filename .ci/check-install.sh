@@ -47,6 +47,16 @@ find "$prefix/share/doc/quarkshift" -name '*.md' | while read -r page; do
     done
 done | expect_none "these links lead nowhere once installed"
 
+echo "-- the manual's anchors"
+find "$prefix/share/doc/quarkshift" -name '*.md' | while read -r page; do
+    { grep -oE '\]\([^):#]*#[^)]+' "$page" || true; } | while IFS='#' read -r file anchor; do
+        file=${file:2}
+        sed -n 's/^#\+ //p' "$(dirname "$page")/${file:-$(basename "$page")}" |
+            tr -cd '[:alnum:] _\n-' | tr '[:upper:] ' '[:lower:]-' >headings
+        grep -qxF -e "$anchor" headings || echo "$page: $file#$anchor"
+    done
+done | expect_none "these links name no heading"
+
 echo "-- a sweep"
 quarkshift generate --lattice 4x4x4x8 --beta 6.0 --count 2 --thermalise 10 --spacing 2 --out ensemble
 printf '%s\n' 'gauge: {files: "ensemble/*"}' 'action: {kappas: [0.13, 0.12]}' \

@@ -99,6 +99,13 @@ void qs_batch_true_residual(qs_batch *batch, int mass, double *r, const double *
     qs_timers_switch(batch->timers, phase);
 }
 
+double qs_largest_residual(const qs_batch *batch, const qs_correction *correction) {
+    double largest = 0;
+    for (int c = 0; c < batch->op.format.width; c++)
+        largest = fmax(largest, correction->residuals[c]);
+    return largest;
+}
+
 int qs_batch_monitor(const qs_batch *batch, int mass, int64_t iterations, double residual) {
     const qs_options *options = batch->options;
     return options->monitor && options->monitor(options->monitor_user, mass, iterations, residual);

@@ -65,6 +65,8 @@ qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error);
 void qs_batch_true_residual(qs_batch *batch, int mass, double *r, const double *x,
                             double *residuals);
 
+double qs_largest_residual(const qs_batch *batch, const qs_correction *correction);
+
 /* Tells the caller's monitor, if there is one, and returns whether to stop. */
 int qs_batch_monitor(const qs_batch *batch, int mass, int64_t iterations, double residual);
 

@@ -88,7 +88,7 @@ static int monitor(void *context, int turn, int64_t steps, double residual) {
     const qs_correction *correction = self->correction;
     if (correction)
         return qs_batch_monitor(self->batch, correction->mass, correction->steps_so_far + steps,
-                                residual * correction->residuals[0]);
+                                residual * qs_largest_residual(self->batch, correction));
     return qs_batch_monitor(self->batch, self->batch->order[turn], steps, residual);
 }
 
@@ -146,7 +146,7 @@ static qs_status correct_far_slices(void *solver, const qs_correction *correctio
                                     qs_krylov_result *steps, qs_error *error) {
     qs_double_solver *self = solver;
     qs_batch *batch = self->batch;
-    double ones[QS_MAX_COLUMNS], gains[QS_MAX_COLUMNS];
+    double ones[QS_MAX_COLUMNS] = {0}, gains[QS_MAX_COLUMNS] = {0};
     double complex sizes[QS_MAX_COLUMNS];
     for (int c = 0; c < batch->op.format.width; c++) {
         const bool active = correction->targets[c] > 0;
@@ -206,7 +206,7 @@ qs_status qs_double_solver_solve(qs_double_solver *self, qs_error *error) {
     const int count = batch->job.mass_count;
     const double start = qs_seconds();
     double gains[QS_MAX_COLUMNS];
-    for (int c = 0; c < batch->op.format.width; c++)
+    for (int c = 0; c < QS_MAX_COLUMNS; c++)
         gains[c] = batch->options->tolerance;
     for (int turn = 0; turn < count; turn++) {
         QS_TRY(make_room(self, turn, error));

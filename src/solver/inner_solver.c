@@ -75,10 +75,8 @@ static bool has_smoother(const qs_inner_solver *self) {
 static bool interrupted(void *owner) {
     const qs_inner_solver *self = owner;
     const qs_correction *waiting = self->correction;
-    double residual = 0;
-    for (int c = 0; c < self->host.single.format.width; c++)
-        residual = fmax(residual, waiting->residuals[c]);
-    return qs_batch_monitor(self->batch, waiting->mass, waiting->steps_so_far, residual);
+    return qs_batch_monitor(self->batch, waiting->mass, waiting->steps_so_far,
+                            qs_largest_residual(self->batch, waiting));
 }
 
 qs_status qs_inner_solver_create(qs_batch *batch, qs_inner_solver **made, qs_error *error) {

@@ -54,7 +54,7 @@ START_TEST(every_slice_equals_the_hopping_series) {
 END_TEST
 
 START_TEST(every_solver_resolves_every_slice) {
-    const heavy_case heavy = {32, 9, 3, .csw = _i / PAIR_COUNT, .time_phase = 0};
+    const heavy_case heavy = {32, 9, 3, .csw = _i < PAIR_COUNT ? 0 : 1, .time_phase = 0};
     check_case(&heavy, solver_pair(_i % PAIR_COUNT), 2);
 }
 END_TEST
