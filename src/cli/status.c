@@ -5,6 +5,7 @@
 #include "src/cli/cli.h"
 #include "src/cli/progress.h"
 #include "src/results/census.h"
+#include "src/results/names.h"
 
 enum { MOST_LINES = 10 }; /* of configurations in one state */
 
@@ -66,6 +67,9 @@ static void print_census(const cJSON *census) {
                qs_entry_number(census, states[i]));
         print_configurations(census, states[i]);
     }
+    if (qs_entry_number(census, "replaced") > 0)
+        printf("aside:   %.0f in " QS_REPLACED_NAME "/, whose gauge files now hold other data\n",
+               qs_entry_number(census, "replaced"));
     if (cJSON_GetArraySize(qs_entry_list(census, "streams")) > 1)
         print_streams(qs_entry_list(census, "streams"));
     print_times(census);

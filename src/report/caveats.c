@@ -9,6 +9,7 @@
 #include "src/report/decay_constant.h"
 #include "src/report/results.h"
 #include "src/report/text.h"
+#include "src/results/folder.h"
 
 enum { MOST_WARNINGS = 20, MOST_LACKS = 10 };
 /* In units of tau_int. On a shorter chain, tau_int tends to come out too small. */
@@ -93,6 +94,13 @@ static void add_flags(qs_caveats *caveats, const qs_ensemble *ensemble) {
     if (flagged)
         add(caveats, "flagged", "Flagged configurations: %d of %d. The averages leave out %d.",
             flagged, ensemble->count, ensemble->count - ensemble->rows);
+    const int aside = qs_folder_count_set_aside(ensemble->catalogue.folder);
+    if (aside)
+        add(caveats, "replaced",
+            "Results in " QS_REPLACED_NAME
+            "/, which are left out: %d. Other data came under the names of their "
+            "gauge files. If that was a second stream, move them back and set gauge.stream.",
+            aside);
     if (ensemble->strangers)
         add(caveats, "mixed_boundaries",
             "The folder mixes open and periodic fields. The averages leave out the %d %s; "

@@ -53,31 +53,59 @@ static qs_status allocated(bool flag, qs_error *error) {
     return qs_comm_allocated(NULL, flag, "the catalogue", error);
 }
 
-/* The latest result that suits the summary's run; if none does, the latest of all. */
-static const qs_item *leading_result(const gathering *all) {
-    const qs_inventory *inventory = &all->inventory;
+/* Only the first one's keys are compared, so a union needs both ways. */
+static bool can_join(const cJSON *one, const cJSON *leader) {
     char key[QS_KEY_BYTES];
-    int index = 0;
-    for (const cJSON *one = inventory->settings->child; one; one = one->next)
-        all->fits[index++] =
+    const qs_relation relation = qs_identity_compare(one, leader, key);
+    return relation == QS_HOLDS_ALL ||
+           (relation == QS_MUST_GROW && qs_identity_compare(leader, one, key) != QS_CONFLICTS);
+}
+
+/* How many results could stand beside one of these settings; `results` counts them by theirs. */
+static int following_of(const qs_inventory *inventory, const int *results, const cJSON *settings) {
+    enum { MOST_ASKED = 64 }; /* so that the time stays linear */
+    int count = 0, index = 0;
+    for (const cJSON *one = inventory->settings->child; one && index < MOST_ASKED;
+         one = one->next, index++)
+        if (results[index] && can_join(one, settings))
+            count += results[index];
+    return count;
+}
+
+/* Results that suit the summary's run come first, then those that most others suit, then the
+ * latest. So one stray or garbled file does not outvote the rest. `room` has two zeros for each of
+ * the inventory's settings. */
+static const qs_item *leading_result(const qs_inventory *inventory, int *room) {
+    int *results = room, *ranks = room + cJSON_GetArraySize(inventory->settings), index = 0;
+    for (int i = 0; i < inventory->count; i++)
+        if (inventory->items[i]->kind == QS_ITEM_RESULT)
+            results[inventory->items[i]->settings]++;
+    for (const cJSON *one = inventory->settings->child; one; one = one->next) {
+        char key[QS_KEY_BYTES];
+        const bool suits =
             inventory->asked && qs_identity_compare(inventory->asked, one, key) != QS_CONFLICTS;
+        ranks[index++] = suits * (inventory->count + 1) + following_of(inventory, results, one);
+    }
     const qs_item *best = NULL;
     for (int i = 0; i < inventory->count; i++) {
         const qs_item *item = inventory->items[i];
         if (item->kind != QS_ITEM_RESULT)
             continue;
-        const int lead = best ? all->fits[item->settings] - all->fits[best->settings] : 1;
+        const int lead = best ? ranks[item->settings] - ranks[best->settings] : 1;
         if (lead > 0 || (lead == 0 && item->time > best->time))
             best = item;
     }
-    memset(all->fits, 0, (size_t)index * sizeof *all->fits);
     return best;
 }
 
 /* NULL if memory is short. */
 static cJSON *widest_settings(gathering *all) {
     const qs_inventory *inventory = &all->inventory;
-    const qs_item *leader = leading_result(all);
+    int *room = calloc(2 * (size_t)cJSON_GetArraySize(inventory->settings) + 1, sizeof *room);
+    if (!room)
+        return NULL;
+    const qs_item *leader = leading_result(inventory, room);
+    free(room);
     all->has_known = leader != NULL;
     if (!leader)
         return inventory->asked ? cJSON_Duplicate(inventory->asked, true) : cJSON_CreateObject();

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "lattice/core/status.h"
+#include "src/results/folder.h"
 #include "src/results/match.h"
 #include "src/results/stocktaking.h"
 
@@ -159,6 +160,8 @@ static bool describe(census *all, cJSON *document) {
     whole = whole && qs_entry_set_text(document, "format", "quarkshift status") &&
             qs_entry_set_number(document, "format_version", 1) &&
             add_counts(document, all->counts[streams->count]) && add_times(document, all) &&
+            qs_entry_set_number(document, "replaced",
+                                qs_folder_count_set_aside(all->inventory.folder)) &&
             (list = cJSON_AddArrayToObject(document, "streams"));
     for (int i = 0; whole && i < streams->count; i++) {
         cJSON *stream = cJSON_CreateObject();

@@ -94,6 +94,23 @@ static qs_status move_file(const char *folder, const char *name, const char *tar
                    strerror(errno));
 }
 
+int qs_folder_count_set_aside(const char *folder) {
+    char path[QS_PATH_BYTES];
+    DIR *fields = opendir(qs_path_in(folder, QS_REPLACED_NAME, path));
+    int count = 0;
+    for (const struct dirent *field; fields && (field = readdir(fields));) {
+        snprintf(path, sizeof path, "%s/" QS_REPLACED_NAME "/%s", folder, field->d_name);
+        DIR *listing = field->d_name[0] == '.' ? NULL : opendir(path);
+        for (const struct dirent *file; listing && (file = readdir(listing));)
+            count += fnmatch("*.h5", file->d_name, 0) == 0;
+        if (listing)
+            closedir(listing);
+    }
+    if (fields)
+        closedir(fields);
+    return count;
+}
+
 /* The HDF5 file goes last, so that the next job finishes what a kill cuts short. */
 qs_status qs_folder_set_aside(const char *folder, const char *stem, const char *fingerprint,
                               qs_error *error) {

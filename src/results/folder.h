@@ -21,5 +21,7 @@ qs_status qs_folder_set_aside(const char *folder, const char *stem, const char *
 
 /* Sets the error for a system call that failed there with the errno `cause`. */
 qs_status qs_folder_unusable(const char *folder, int cause, qs_error *error);
+/* How many results lie there. */
+int qs_folder_count_set_aside(const char *folder);
 
 #endif

@@ -32,7 +32,9 @@ void qs_warn_of_absent_files(qs_worklist *list, const qs_observer *observer) {
         const char *place = item->keys[QS_BY_PLACE];
         if (!*place || item->kind == QS_ITEM_DUPLICATE || qs_place_has_file(place))
             continue;
-        if (qs_item_is_note(item) && !qs_inventory_result_at(&list->inventory, place))
+        /* One that the run lists fails in its turn. */
+        if (qs_item_is_note(item) && item->kind != QS_ITEM_RUNNING &&
+            !qs_worklist_has_place(list, place) && !qs_inventory_result_at(&list->inventory, place))
             add(&unsolved, item);
         if (item->kind == QS_ITEM_RESULT && qs_worklist_judge(list, item)->kind == QS_EARLIER_GROWS)
             add(&ungrown, item);

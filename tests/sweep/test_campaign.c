@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/inotify.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "src/results/catalogue.h"
@@ -156,6 +157,17 @@ START_TEST(changed_data_are_noticed_and_the_old_result_is_kept) {
                      "conf.0.h5 conf.0.m0.lime");
     ck_assert_str_eq(file_stamp(folder, text("out/replaced/%s/conf.0.h5", field)), stamp);
     ck_assert_str_eq(listed_results(folder), "a/conf.*: 0 1");
+    ck_assert_double_eq(qs_entry_number(status_of(folder), "replaced"), 1);
+    assert_contains(RUN_PROGRAM("report", text("%s/out", folder)).out, "which are left out: 1.");
+
+    /* What the warning advises. */
+    for (const char *const *name = ARGUMENTS("conf.0.h5", "conf.0.m0.lime"); *name; name++)
+        move_file(folder, text("out/replaced/%s/%s", field, *name), text("out/%s", *name));
+    assert_solves(SWEEP(folder, "--set", "output.propagators=scidac", "--set", "gauge.stream=b",
+                        FILES("a/conf.0")),
+                  1);
+    ck_assert_str_eq(listed_results(folder), "a/conf.* (b): 0; a/conf.*: 0 1");
+    ck_assert_double_eq(qs_entry_number(status_of(folder), "replaced"), 0);
 }
 END_TEST
 
@@ -201,18 +213,36 @@ START_TEST(a_named_stream_may_come_at_the_same_paths) {
 }
 END_TEST
 
-START_TEST(garbled_settings_cost_only_their_own_result) {
-    const char *folder = campaign_folder("a/conf.*"), *path = text("%s/out/conf.1.h5", folder);
-    stage(folder, "a", 0, 3, 0);
-    assert_solves(SWEEP(folder, NULL), 3);
+/* Changes one byte of the first such text in the file. */
+static void garble(const char *path, const char *key, size_t position) {
     size_t bytes;
     char *content = read_file(path, &bytes), *at = content;
-    const char *key = _i % 2 ? "\"masses\":[3" : "\"kappas\":[0.0";
     while (at < content + bytes && strncmp(at, key, strlen(key)) != 0)
         at++;
     ck_assert(at < content + bytes);
-    at[_i < 2 ? strlen(key) - 1 : 1] = '7';
+    at[position] = '7';
     write_file(path, content, bytes);
+}
+
+START_TEST(one_stray_result_does_not_outvote_the_rest) {
+    const char *folder = campaign_folder("a/conf.*"), *path = text("%s/out/conf.1.h5", folder);
+    stage(folder, "a", 0, 3, 0);
+    assert_solves(SWEEP(folder, "--set", "measure.three_point=[{separation: 1}]"), 3);
+    garble(path, _i ? "\"csw\":0" : "\"three_point\":", 6);
+    const struct timespec later = {.tv_sec = time(NULL) + 100};
+    ck_assert_int_eq(utimensat(AT_FDCWD, path, (struct timespec[]){later, later}, 0), 0);
+    if (_i)
+        ck_assert_int_eq(unlink(text("%s/out/summary.json", folder)), 0);
+    ck_assert_str_eq(listed_results(folder), "a/conf.*: 0 2");
+}
+END_TEST
+
+START_TEST(garbled_settings_cost_only_their_own_result) {
+    const char *folder = campaign_folder("a/conf.*");
+    stage(folder, "a", 0, 3, 0);
+    assert_solves(SWEEP(folder, NULL), 3);
+    const char *key = _i % 2 ? "\"masses\":[3" : "\"kappas\":[0.0";
+    garble(text("%s/out/conf.1.h5", folder), key, _i < 2 ? strlen(key) - 1 : 1);
     ck_assert_str_eq(counts_of(status_of(folder)), "2 0 0 1");
     const program_result report = RUN_PROGRAM("report", text("%s/out", folder));
     assert_exit(report, 1);
@@ -374,6 +404,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_second_stream_changes_none_of_the_first, 0, 2);
     tcase_add_test(tests, changed_data_are_noticed_and_the_old_result_is_kept);
     tcase_add_test(tests, a_named_stream_may_come_at_the_same_paths);
+    tcase_add_loop_test(tests, one_stray_result_does_not_outvote_the_rest, 0, 2);
     tcase_add_loop_test(tests, garbled_settings_cost_only_their_own_result, 0, 4);
     tcase_add_test(tests, a_restart_opens_no_file_that_is_unchanged);
     tcase_add_test(tests, a_large_summary_is_not_written_after_every_configuration);
