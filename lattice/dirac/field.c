@@ -80,7 +80,8 @@ void qs_field_begin_exchange(const qs_geometry *geometry, const qs_faces *faces,
         const qs_range own = qs_thread_range(faces->sent_first[d + 1] - faces->sent_first[d]);
         const int64_t first = faces->sent_first[d] + own.first;
         qs_format_kernels(format)->project((char *)sent + (size_t)first * slot_bytes, in,
-                                           faces->sent + first, own.count, d, qs_groups(format));
+                                           format.precision == QS_HALF, faces->sent + first,
+                                           own.count, d, qs_groups(format));
     }
     qs_begin_exchange(geometry, faces, sent, halo, slot_bytes);
 }

@@ -9,7 +9,7 @@
 static const double HALF_SCALE = 64;
 
 static qs_format format_of(const qs_ssor *ssor, int width) {
-    return (qs_format){ssor->single->format.isa, QS_SINGLE, width};
+    return (qs_format){ssor->single->format.isa, QS_HALF, width};
 }
 
 static const qs_geometry *geometry_of(const qs_ssor *ssor) {
@@ -24,9 +24,9 @@ qs_status qs_ssor_init(qs_ssor *ssor, const qs_operator *single, qs_error *error
     ssor->links = qs_allocate(g->volume, QS_LINK_REALS * sizeof(uint16_t));
     if (single->inverse)
         ssor->inverse = qs_allocate(g->volume, QS_CLOVER_REALS * sizeof(uint16_t));
-    ssor->y = qs_allocate(g->volume, site_bytes / 2);
+    ssor->y = qs_allocate(g->volume, site_bytes);
     ssor->t = qs_allocate(g->volume, site_bytes);
-    ssor->b = qs_allocate(g->volume, site_bytes / 2);
+    ssor->b = qs_allocate(g->volume, site_bytes);
     ssor->sent = qs_allocate(qs_surface(g), site_bytes / 2);
     ssor->halo = qs_allocate(qs_surface(g), site_bytes / 2);
     return qs_comm_allocated(g->comm,
@@ -142,7 +142,7 @@ void qs_ssor_solve(const qs_ssor *ssor, const qs_ssor_polynomial *polynomial, fl
 }
 
 void qs_ssor_iterate(const qs_ssor *ssor, double relaxation, float *out, const float *in) {
-    const qs_format single = format_of(ssor, 1);
+    const qs_format single = {ssor->single->format.isa, QS_SINGLE, 1};
     const qs_sites sites = qs_one_stretch(geometry_of(ssor)->volume);
     const qs_ssor_task tasks[] = {task_for(ssor, 1, QS_SSOR_UPPER, relaxation, 0),
                                   task_for(ssor, 1, QS_SSOR_UPDATE, relaxation, 1)};

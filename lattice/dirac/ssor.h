@@ -1,5 +1,5 @@
 /* Symmetric successive over-relaxation with Eisenstat's trick (hep-lat/9602019).
- * Its matrices and all fields but one are stored in half precision.
+ * Its matrices, fields and halos are stored in half precision.
  * In the notation of operator.h, M = N D / a = 1 - L - U, where L takes the neighbours that come
  * earlier in the box order. With the relaxation w,
  *     M^-1 = w (1 - w U)^-1 A^-1 (1 - w L)^-1,
@@ -17,8 +17,7 @@ typedef struct qs_ssor {
     const qs_operator *single; /* whose matrices it copies */
     qs_box_order order;
     uint16_t *links, *inverse;
-    uint16_t *y, *b;
-    float *t; /* neighbours read it eight times a hop, too often to convert */
+    uint16_t *y, *b, *t;
     void *sent, *halo;
 } qs_ssor;
 

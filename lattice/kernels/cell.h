@@ -20,6 +20,26 @@ INLINE void widen_reals(real *out, const narrow *in, int count) {
         v_store(out + i, v_load_narrow(in + i));
 }
 
+/* A field in this variant's precision, or in the next lower one. */
+typedef struct stored {
+    const void *start;
+    bool is_narrow;
+} stored;
+
+INLINE size_t stored_bytes(stored field, size_t reals) {
+    return reals * (field.is_narrow ? sizeof(narrow) : sizeof(real));
+}
+
+INLINE stored stored_from(stored field, int64_t at) {
+    const int64_t bytes = at * (int64_t)stored_bytes(field, 1);
+    return (stored){(const char *)field.start + bytes, field.is_narrow};
+}
+
+INLINE vec load_stored(stored field, int at) {
+    return field.is_narrow ? v_load_narrow((const narrow *)field.start + at)
+                           : v_load((const real *)field.start + at);
+}
+
 /* Where in a site the k-th vector of the first row starts. */
 INLINE int vector_offset(int k) {
     return (int)((unsigned)k * VEC_REALS / ROW * CELL + (unsigned)k * VEC_REALS % ROW);

@@ -89,9 +89,11 @@ INLINE void hop_one_site(const qs_hop_task *task, const factors *f, int64_t site
         if (!interior && !(mask >> d & 1))
             continue;
         if (!interior && neighbours[d] < 0)
-            carry_from_halo(products[d], task->halo, neighbours[d], links + 18 * d, task->groups);
+            carry_from_halo(products[d], (stored){task->halo, false}, neighbours[d], links + 18 * d,
+                            task->groups);
         else
-            carry(products[d], in + neighbours[d] * site_reals, false, links + 18 * d, vectors, d,
+            carry(products[d], (stored){in + neighbours[d] * site_reals, false}, false,
+                  links + 18 * d, vectors, d,
                   COLD_DIRECTIONS >> d & 1
                       ? in + neighbours[SITES_AHEAD * QS_DIRECTIONS + d] * site_reals
                       : NULL);

@@ -69,8 +69,7 @@ typedef enum qs_ssor_pass {
 } qs_ssor_pass;
 
 typedef struct qs_ssor_task {
-    uint16_t *y, *b;
-    float *t;
+    uint16_t *y, *b, *t;
     const float *in, *base;
     float *out;
     qs_ssor_pass pass;
@@ -78,8 +77,7 @@ typedef struct qs_ssor_task {
     float omega[5]; /* its real part, then the quad (-im, im, -im, im) */
 
     int groups;
-    const uint16_t *links, *inverse;
-    const float *halo;
+    const uint16_t *links, *inverse, *halo;
     const int32_t *neighbours, *even_sites;
     const uint8_t *earlier;
 } qs_ssor_task;
@@ -125,9 +123,10 @@ typedef struct qs_combine_task {
 } qs_combine_task;
 
 typedef struct qs_kernels {
-    /* The half spinors that the neighbours of `sites` take from `direction`. */
-    void (*project)(void *halo, const void *in, const int32_t *sites, int64_t count, int direction,
-                    int groups);
+    /* The half spinors that the neighbours of `sites` take from `direction`. With `is_narrow`, both
+     * fields have the next lower precision. */
+    void (*project)(void *halo, const void *in, bool is_narrow, const int32_t *sites, int64_t count,
+                    int direction, int groups);
     /* Sites first .. first + count, none of which has a neighbour in the halo. */
     void (*hop_interior)(const qs_hop_task *task, int64_t first, int64_t count);
     /* Any one site, with the directions in `mask` alone. Writes the site to `out`. */

@@ -26,11 +26,11 @@ INLINE int half_offset(int k) {
     return vector_offset(k) - (int)((unsigned)k * VEC_REALS / ROW) * (CELL / 2);
 }
 
-INLINE void half_spinor(vec h[3], const real *cell, int direction) {
+INLINE void half_spinor(vec h[3], stored cell, int direction) {
     UNROLL
     for (int c = 0; c < 3; c++)
-        h[c] = add_spin_matrix(v_load(cell + c * ROW), direction / 2, direction % 2 == 0,
-                               v_load(cell + (3 + c) * ROW));
+        h[c] = add_spin_matrix(load_stored(cell, c * ROW), direction / 2, direction % 2 == 0,
+                               load_stored(cell, (3 + c) * ROW));
 }
 
 /* A tile is the vectors that go through a link together: they share its entries, and their chains
@@ -73,21 +73,23 @@ INLINE void multiply_clover(vec v[QS_ROWS], const real *clover) {
 /* What a site takes from each direction: [vector][colour] of link h. */
 typedef vec carried[QS_DIRECTIONS][MOST_VECTORS][3];
 
-INLINE void carry_tiles(vec (*out)[3], const real *site, bool projected, const real *link,
-                        int vectors, int direction, const real *coming, int tile) {
+INLINE void carry_tiles(vec (*out)[3], stored site, bool projected, const real *link, int vectors,
+                        int direction, const void *coming, int tile) {
     for (int first = 0; first < vectors; first += tile) {
         vec h[MOST_TILE][3], product[MOST_TILE][3];
         if (coming)
-            prefetch(coming + first * QS_ROWS * VEC_REALS, (size_t)tile * QS_ROWS * sizeof(vec));
-        const real *start = site + (projected ? half_offset(first) : vector_offset(first));
+            prefetch((const char *)coming + stored_bytes(site, (size_t)first * QS_ROWS * VEC_REALS),
+                     stored_bytes(site, (size_t)tile * QS_ROWS * VEC_REALS));
+        const stored start =
+            stored_from(site, projected ? half_offset(first) : vector_offset(first));
         UNROLL
         for (int k = 0; k < tile; k++) {
             if (projected) {
                 UNROLL
                 for (int c = 0; c < 3; c++)
-                    h[k][c] = v_load(start + half_offset(k) + c * ROW);
+                    h[k][c] = load_stored(start, half_offset(k) + c * ROW);
             } else {
-                half_spinor(h[k], start + vector_offset(k), direction);
+                half_spinor(h[k], stored_from(start, vector_offset(k)), direction);
             }
         }
         FORGET_MEMORY();
@@ -99,8 +101,8 @@ INLINE void carry_tiles(vec (*out)[3], const real *site, bool projected, const r
 }
 
 /* Fetches `coming` meanwhile, unless it is NULL. */
-INLINE void carry(vec (*out)[3], const real *site, bool projected, const real *link, int vectors,
-                  int direction, const real *coming) {
+INLINE void carry(vec (*out)[3], stored site, bool projected, const real *link, int vectors,
+                  int direction, const void *coming) {
     if (ROW > VEC_REALS)
         carry_tiles(out, site, projected, link, vectors, direction, coming, 2);
     else if ((int)MOST_VECTORS == (int)MOST_TILE && vectors == MOST_TILE)
@@ -111,10 +113,14 @@ INLINE void carry(vec (*out)[3], const real *site, bool projected, const real *l
 }
 
 /* The same for any direction, from the half spinors of a halo. */
-static void carry_from_halo(vec (*out)[3], const real *halo, int64_t neighbour, const real *link,
+static void carry_from_halo(vec (*out)[3], stored halo, int64_t neighbour, const real *link,
                             int groups) {
-    carry(out, halo + (-1 - neighbour) * groups * (CELL / 2), true, link,
-          groups * (ROW / VEC_REALS), 0, NULL);
+    const void *site = stored_from(halo, (-1 - neighbour) * groups * (CELL / 2)).start;
+    const int vectors = groups * (ROW / VEC_REALS);
+    if (halo.is_narrow)
+        carry(out, (stored){site, true}, true, link, vectors, 0, NULL);
+    else
+        carry(out, (stored){site, false}, true, link, vectors, 0, NULL);
 }
 
 /* The neighbours in the mask, as in H. */
@@ -138,17 +144,20 @@ INLINE void sum_masked(vec sum[QS_ROWS], carried products, unsigned mask, int k)
 enum { MATRIX_REALS = QS_LINK_REALS, SITES_AHEAD = QS_PACK == 1 ? 4 : 1 };
 _Static_assert((int)QS_CLOVER_REALS == (int)MATRIX_REALS, "links and clover share one loader");
 
-static void project(void *halo, const void *in, const int32_t *sites, int64_t count, int direction,
-                    int groups) {
-    real *out = halo;
-    for (int64_t i = 0; i < count; i++, out += groups * (CELL / 2))
+static void project(void *halo, const void *in, bool is_narrow, const int32_t *sites, int64_t count,
+                    int direction, int groups) {
+    for (int64_t i = 0; i < count; i++)
         for (int k = 0; k < groups * (ROW / VEC_REALS); k++) {
+            const int64_t from = (int64_t)sites[i] * groups * CELL + vector_offset(k);
+            const int64_t to = i * groups * (CELL / 2) + half_offset(k);
             vec h[3];
-            half_spinor(h, (const real *)in + (int64_t)sites[i] * groups * CELL + vector_offset(k),
-                        direction);
+            half_spinor(h, stored_from((stored){in, is_narrow}, from), direction);
             UNROLL
             for (int c = 0; c < 3; c++)
-                v_store(out + half_offset(k) + c * ROW, h[c]);
+                if (is_narrow)
+                    v_store_narrow((narrow *)halo + to + c * ROW, h[c]);
+                else
+                    v_store((real *)halo + to + c * ROW, h[c]);
         }
 }
 

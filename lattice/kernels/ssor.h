@@ -43,11 +43,11 @@ INLINE void end_pass(const qs_ssor_task *task, qs_ssor_pass pass, vec sum[QS_ROW
     EACH_ROW(y[r] = pass == QS_SSOR_START ? v_zero() : v_load_narrow(task->y + at + r * ROW));
     EACH_ROW(sum[r] = v_fma(sum[r], v_splat(task->hop), y[r]));
     if (pass == QS_SSOR_UPDATE) {
-        EACH_ROW(t[r] = v_load(task->t + at + r * ROW));
+        EACH_ROW(t[r] = v_load_narrow(task->t + at + r * ROW));
         EACH_ROW(sum[r] = v_fma(t[r], v_splat(task->relaxation - 2), sum[r]));
         EACH_ROW(t[r] = v_sub(v_load_narrow(task->b + at + r * ROW), t[r]));
     }
-    EACH_ROW(v_store(task->t + at + r * ROW, sum[r]));
+    EACH_ROW(v_store_narrow(task->t + at + r * ROW, sum[r]));
     if (pass == QS_SSOR_UPDATE) {
         EACH_ROW(t[r] = v_sub(t[r], sum[r]));
         store_step(task, y, t, at);
@@ -65,7 +65,7 @@ INLINE void ssor_vector(const qs_ssor_task *task, qs_ssor_pass pass, const ssor_
     const size_t share = QS_ROWS * VEC_REALS * sizeof(narrow);
     const int64_t ahead = s->ahead + k * QS_ROWS * VEC_REALS;
     const int within = vector_offset(k);
-    prefetch(task->t + ahead, 2 * share);
+    prefetch(task->t + ahead, share);
     prefetch(task->y + ahead, share);
     if (pass == QS_SSOR_START || pass == QS_SSOR_UPDATE)
         prefetch(task->b + ahead, share);
@@ -96,11 +96,12 @@ static void carry_neighbours(const qs_ssor_task *task, int64_t site, int64_t nex
         if (!(mask >> d & 1))
             continue;
         if (neighbours[d] < 0)
-            carry_from_halo(products[d], task->halo, neighbours[d], links + 18 * d, task->groups);
+            carry_from_halo(products[d], (stored){task->halo, true}, neighbours[d], links + 18 * d,
+                            task->groups);
         else
-            carry(products[d], task->t + neighbours[d] * site_reals, false, links + 18 * d,
-                  task->groups * (ROW / VEC_REALS), d,
-                  d < 4 ? NULL : task->t + coming[d] * site_reals);
+            carry(products[d], (stored){task->t + neighbours[d] * site_reals, true}, false,
+                  links + 18 * d, task->groups * (ROW / VEC_REALS), d,
+                  d < 2 ? NULL : task->t + coming[d] * site_reals);
     }
 }
 

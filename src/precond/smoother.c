@@ -20,8 +20,7 @@ void qs_smoother_free(qs_smoother *smoother) {
 }
 
 double qs_smoother_site_bytes(const qs_geometry *geometry, bool site_term, int width) {
-    const double tables = 48,
-                 fields = 4 + 2 * (double)qs_surface(geometry) / (double)geometry->volume;
+    const double tables = 48, fields = 3 + (double)qs_surface(geometry) / (double)geometry->volume;
     return tables + sizeof(float) * QS_SAMPLE_REALS +
            sizeof(uint16_t) * (QS_LINK_REALS * (1 + site_term) + fields * QS_SPINOR_REALS * width);
 }
