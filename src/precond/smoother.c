@@ -29,17 +29,17 @@ double qs_smoother_site_bytes(const qs_geometry *geometry, bool site_term, int w
  * point comes earlier where hops in time are the stronger, and far earlier beyond the critical
  * mass, so a relaxation that does not work is lowered. */
 qs_status qs_smoother_tune(qs_smoother *smoother, const qs_action *action, qs_smoother_role role) {
-    static const struct {
-        double relaxation;
-        int degree;
-    } roles[] = {[QS_SMOOTHER_ALONE] = {1.27, 8}, [QS_SMOOTHER_WITH_COARSE] = {1.2, 6}};
+    static const double relaxations[] = {
+        [QS_SMOOTHER_ALONE] = 1.27, [QS_SMOOTHER_WITH_COARSE] = 1.2};
+    /* More steps save outer iterations, but leave more of the last one unused. */
+    const int degree = smoother->ssor.inverse ? 8 : 10;
     const double worst_residual = 0.3, least_relaxation = 0.25;
     qs_spectrum_sample *sample = &smoother->sample;
     const qs_comm *comm = smoother->ssor.single->layout->geometry.comm;
     const double weight = qs_spatial_weight(action);
-    double relaxation = 1 + (roles[role].relaxation - 1) * (weight < 0.7 || weight > 1.4 ? 0.7 : 1);
+    double relaxation = 1 + (relaxations[role] - 1) * (weight < 0.7 || weight > 1.4 ? 0.7 : 1);
     do {
-        qs_sample_spectrum(&smoother->ssor, relaxation, roles[role].degree, smoother->room, sample);
+        qs_sample_spectrum(&smoother->ssor, relaxation, degree, smoother->room, sample);
         relaxation *= 0.75;
     } while (qs_comm_any(comm, !(sample->residuals[sample->steps] < worst_residual)) &&
              relaxation > least_relaxation);
