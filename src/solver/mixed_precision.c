@@ -14,7 +14,7 @@
 enum { FEW_MASSES = 10 };
 /* Steps end at this part of the tolerance. A mass that lies between solved ones inherits a multiple
  * of their residuals, so among many masses they go further. */
-static const double AIM = 0.9, AIM_AMONG_MANY = 0.1;
+static const double AIM = 0.9, AIM_AMONG_MANY = 0.3;
 
 struct qs_mixed_solver {
     qs_batch *batch;
