@@ -163,11 +163,12 @@ $(FUZZERS:%=$(BUILD)/fuzz_%): $(BUILD)/%: $(BUILD)/tests/fuzz/%.o $(BUILD)/parse
 	$(call announce,link)$(LINK) -fsanitize=fuzzer
 
 $(BUILD)/fuzz/%.result: tests/fuzz/seeds_%.sh fuzzers $(PROGRAM)
-	@mkdir -p $(@D)/corpus/$*
-	@$(TEST_ENVIRONMENT) bash $< $(abspath $(PROGRAM) $(@D)/corpus/$*) >$(@D)/$*.seeds.log 2>&1 || \
+	@rm -rf $(@D)/seeds/$* && mkdir -p $(@D)/seeds/$* $(@D)/corpus/$*
+	@$(TEST_ENVIRONMENT) bash $< $(abspath $(PROGRAM) $(@D)/seeds/$*) >$(@D)/$*.seeds.log 2>&1 || \
 	    { cat $(@D)/$*.seeds.log; exit 1; }
 	@OMP_NUM_THREADS=1 TEST_SECONDS=0 sh tests/support/run-test.sh $@ $(@D)/fuzz_$* \
-	    -max_total_time=$(FUZZ_SECONDS) -timeout=30 -artifact_prefix=$(@D)/$*- $(@D)/corpus/$*
+	    -max_total_time=$(FUZZ_SECONDS) -timeout=30 -artifact_prefix=$(@D)/$*- \
+	    $(@D)/corpus/$* $(@D)/seeds/$*
 
 fuzz: $(FUZZERS:%=$(BUILD)/fuzz/%.result)
 	$(SUM_UP)
