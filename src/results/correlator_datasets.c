@@ -4,11 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lattice/core/gamma.h"
 #include "lattice/core/status.h"
 #include "src/results/datasets.h"
 #include "src/results/h5.h"
 
-enum { GAMMA_T = 8, DIRECTION_T = 3 };
+enum { DIRECTION_T = 3 };
 
 #define NO_MEMORY(error) QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for its correlators")
 
@@ -109,7 +110,7 @@ static bool select_block(hid_t space, const qs_correlator_block *block, int *ext
         return false;
     *extent = *extent ? *extent : (int)shape[rank - 1];
     if (current) {
-        start[1] = block->channel == QS_LOCAL_CURRENT ? GAMMA_T : DIRECTION_T;
+        start[1] = block->channel == QS_LOCAL_CURRENT ? QS_GAMMA_T : DIRECTION_T;
         shape[1] = 1;
     }
     shape[rank - 2] = (hsize_t)block->momenta;

@@ -6,10 +6,10 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "lattice/core/status.h"
+#include "src/results/child.h"
 #include "src/results/correlator_datasets.h"
 
 enum { CPU_SECONDS = 20, WALL_SECONDS = 600 };
@@ -27,11 +27,7 @@ static size_t value_bytes(const qs_correlator_file *all, const qs_correlator_blo
 /* ---- In the child ---- */
 
 static void confine_child(void) {
-    /* MPI's handlers would print a stack trace. */
-    const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGABRT, SIGALRM};
-    for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
-        signal(signals[i], SIG_DFL);
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    qs_child_die_quietly(SIGALRM);
     setrlimit(RLIMIT_CPU, &(struct rlimit){CPU_SECONDS, CPU_SECONDS});
     alarm(WALL_SECONDS);
 }
@@ -130,8 +126,7 @@ qs_status qs_correlator_file_read(const char *path, qs_correlator_file *file, qs
                   : QS_FAIL(error, QS_OUT_OF_MEMORY, "cannot start a process to read it: %s",
                             strerror(cause));
     close(ends[0]);
-    while (child > 0 && waitpid(child, NULL, 0) < 0 && errno == EINTR)
-        continue;
+    qs_child_reap(child);
     return status;
 }
 

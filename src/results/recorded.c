@@ -1,15 +1,13 @@
 #include "src/results/recorded.h"
 
-#include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <sys/time.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "lattice/core/status.h"
+#include "src/results/child.h"
 #include "src/results/h5.h"
 #include "src/results/identity.h"
 #include "src/results/names.h"
@@ -52,10 +50,7 @@ static qs_status hand_over(reading *now, cJSON *pair, qs_error *error) {
 
 /* Writes a line for each file. */
 _Noreturn static void serve(reading *now, int descriptor) {
-    const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGABRT, SIGPROF};
-    for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
-        signal(signals[i], SIG_DFL);
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    qs_child_die_quietly(SIGPROF);
     for (; now->next < now->count; now->next++) {
         setitimer(ITIMER_PROF, &(struct itimerval){.it_value = {CPU_SECONDS, 0}}, NULL);
         cJSON *pair = read_next(now);
@@ -98,8 +93,7 @@ static qs_status read_in_child(reading *now, qs_error *error) {
         fclose(lines);
     else
         close(ends[0]);
-    while (child > 0 && waitpid(child, NULL, 0) < 0 && errno == EINTR)
-        continue;
+    qs_child_reap(child);
     return status;
 }
 

@@ -87,12 +87,11 @@ qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error) {
     return QS_OK;
 }
 
-void qs_batch_true_residual(qs_batch *batch, int mass, double *r, const double *x,
-                            double *residuals) {
+void qs_batch_true_residual(qs_batch *batch, int mass, double *residuals) {
     const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_OPERATOR);
     qs_operator_set_quark(&batch->op, batch->dirac, batch->job.quarks[mass]);
-    qs_operator_residual(&batch->op, r, batch->b, x);
-    qs_slices_measure_residual(&batch->slices, r, residuals);
+    qs_operator_residual(&batch->op, batch->r, batch->b, batch->x);
+    qs_slices_measure_residual(&batch->slices, batch->r, residuals);
     for (int c = 0; c < batch->op.format.width; c++)
         if (residuals[c] != 0)
             residuals[c] /= batch->b_norms[c];

@@ -62,8 +62,7 @@ qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error);
 
 /* r = b - D x with the full operator at the mass, and residuals[column] = |r| / |b|. The slices get
  * it too. */
-void qs_batch_true_residual(qs_batch *batch, int mass, double *r, const double *x,
-                            double *residuals);
+void qs_batch_true_residual(qs_batch *batch, int mass, double *residuals);
 
 double qs_largest_residual(const qs_batch *batch, const qs_correction *correction);
 

@@ -26,9 +26,8 @@ struct qs_double_solver {
     qs_vector *b[QS_MAX_SHIFTS], *x[QS_MAX_SHIFTS];
     double tolerances[QS_MAX_SHIFTS * QS_MAX_COLUMNS];
     qs_krylov_result results[QS_MAX_SHIFTS * QS_MAX_COLUMNS];
-    /* While one mass's far slices are corrected: its turn, and the request. Else 0 and NULL. */
-    int first_turn;
-    const qs_correction *correction;
+    int first_turn;                  /* of the Krylov solve in hand */
+    const qs_correction *correction; /* while far slices are corrected; else NULL */
 };
 
 qs_status qs_double_solver_create(qs_batch *batch, const qs_plan *plan, qs_double_solver **made,
@@ -173,7 +172,7 @@ static qs_status finish(qs_double_solver *self, int turn, double seconds, qs_err
         ones[c] = 1;
     take_solution(self, turn, ones, false);
     double residuals[QS_MAX_COLUMNS];
-    qs_batch_true_residual(batch, mass, batch->r, batch->x, residuals);
+    qs_batch_true_residual(batch, mass, residuals);
     qs_krylov_result *results = self->results + turn * width;
     for (int c = 0; c < width; c++)
         results[c].residual = residuals[c];

@@ -59,7 +59,7 @@ qs_status qs_resolve_far_slices(qs_batch *batch, int mass, qs_krylov_result *res
         qs_krylov_result steps[QS_MAX_COLUMNS];
         QS_TRY(correct(solver, &correction, steps, error));
         double residuals[QS_MAX_COLUMNS];
-        qs_batch_true_residual(batch, mass, batch->r, batch->x, residuals);
+        qs_batch_true_residual(batch, mass, residuals);
         for (int c = 0; c < batch->op.format.width; c++) {
             results[c].residual = residuals[c];
             results[c].iterations += now.targets[c] > 0 ? steps[c].iterations : 0;

@@ -113,7 +113,7 @@ static qs_status take_step(qs_mixed_solver *self, attempt *now, const double *ta
     QS_TRY(add_correction(self, &step, now->x, scales, inner, error));
     now->x = batch->x;
     now->r = batch->r;
-    qs_batch_true_residual(batch, now->mass, batch->r, batch->x, residuals);
+    qs_batch_true_residual(batch, now->mass, residuals);
     if (keeps(self)) {
         const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_PROJECTION);
         qs_shared_space_keep(&self->space, scales, batch->r);
@@ -130,7 +130,7 @@ static qs_status take_step(qs_mixed_solver *self, attempt *now, const double *ta
 /* Returns the largest residual. */
 static double verify(qs_mixed_solver *self, attempt *now) {
     double residuals[QS_MAX_COLUMNS], largest = 0;
-    qs_batch_true_residual(self->batch, now->mass, self->batch->r, now->x, residuals);
+    qs_batch_true_residual(self->batch, now->mass, residuals);
     now->r = self->batch->r;
     for (int c = 0; c < now->state.width; c++) {
         now->state.results[c].residual = residuals[c];
@@ -177,7 +177,7 @@ static qs_status solve_mass(qs_mixed_solver *self, int mass, qs_error *error) {
         QS_TRY(take_step(self, &now, targets, error));
     if (!now.x) {
         qs_algebra_combine(&batch->algebra, 0, NULL, 1, &(void *){batch->x}, NULL, false, NULL);
-        qs_slices_measure_residual(&batch->slices, batch->b, targets);
+        qs_slices_measure_residual(&batch->slices, batch->b, (double[QS_MAX_COLUMNS]){0});
     }
     for (int c = 0; c < now.state.width; c++)
         if (!qs_refinement_reached(&now.state, c))
