@@ -1,5 +1,5 @@
 # The tests. Each run of a test program is a target, so they run in parallel; it leaves a log and
-# a .result file with its numbers of passed and failed tests.
+# a .result file with its numbers of passed, failed and skipped tests.
 
 .PHONY: test test-ranks test-sanitized test-public test-interop test-neon fuzz fuzzers
 
@@ -15,8 +15,10 @@ TEST_ENVIRONMENT = OMP_NUM_THREADS=$(or $(OMP_NUM_THREADS),2) OMP_WAIT_POLICY=pa
     OPENBLAS_NUM_THREADS=1 QUARKSHIFT_PROGRAM='$(abspath $(PROGRAM))' \
     QUARKSHIFT_MPIRUN='$(LAUNCHER)' $(if $(DATA),QUARKSHIFT_PUBLIC_DATA='$(DATA)')
 RUN_TEST = @$(TEST_ENVIRONMENT) sh tests/support/run-test.sh $@
-SUM_UP = @awk '{ passed += $$1; failed += $$2 } END { print passed + 0 " passed, " failed + 0 " failed"; \
-    exit failed || !passed }' /dev/null $(filter %.result,$^)
+# With NO_SKIPS=1, a skipped test is an error.
+SUM_UP = @awk '{ passed += $$1; failed += $$2; skipped += $$3 } END { \
+    print passed + 0 " passed, " failed + 0 " failed, " skipped + 0 " skipped"; \
+    exit failed || !passed || (skipped && "$(NO_SKIPS)" == 1) }' /dev/null $(filter %.result,$^)
 
 # ---- Check programs ----
 
@@ -41,10 +43,16 @@ $(BUILD)/tests/%.on-$1.result: $(BUILD)/tests/% $(PROGRAM) FORCE
 endef
 $(foreach ranks,$(RANK_COUNTS),$(eval $(call rule_on_ranks,$(ranks))))
 
-RESULTS := $(TESTS:=.result) $(if $(RANK_COUNTS),$(MPI_TESTS:=.on-1.result))
+# Without MPI, each program of tests/mpi counts as one skipped test.
+$(BUILD)/tests/%.no-mpi.result: FORCE
+	@mkdir -p $(@D)
+	@echo 0 0 1 >$@ && echo 'skipped $(BUILD)/tests/$*: this build has no MPI'
+
+RESULTS := $(TESTS:=.result) $(addsuffix .$(if $(RANK_COUNTS),on-1,no-mpi).result,$(MPI_TESTS))
 SPLIT_RESULTS := $(foreach ranks,$(filter-out 1,$(RANK_COUNTS)),$(MPI_TESTS:=.on-$(ranks).result))
 
 include tests/release/release.mk
+-include tests/shims/shims.mk
 
 # ---- The Python package, as pip installs it from this build ----
 
@@ -63,7 +71,7 @@ $(PACKAGE_VENV)/package.installed: $(PACKAGE_VENV)/tests.installed $(PYTHON_MODU
 
 $(BUILD)/tests/python/pytest.result: $(PACKAGE_VENV)/package.installed FORCE
 	@mkdir -p $(@D)
-	$(RUN_TEST) $(PACKAGE_VENV)/bin/pytest -q -p no:cacheprovider tests/python $(PYTEST_FLAGS)
+	$(RUN_TEST) $(PACKAGE_VENV)/bin/pytest -q -rs -p no:cacheprovider tests/python $(PYTEST_FLAGS)
 
 # It is the longest, so it goes first. Python cannot load a sanitized module.
 ifeq ($(findstring -fsanitize,$(CFLAGS)),)
@@ -76,7 +84,6 @@ $(foreach result,$(SPLIT_RESULTS),$(eval $(result): | $(RESULTS))$(eval RESULTS 
 endif
 
 test: $(RESULTS)
-	@$(if $(RANK_COUNTS),,echo 'skipped tests/mpi: this build has no MPI')
 	$(SUM_UP)
 
 # A short trial of another MPI.

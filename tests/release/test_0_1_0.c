@@ -1,72 +1,17 @@
 /* What release 0.1.0 wrote still opens, reports and resumes, and what it read still works. */
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "lattice/formats/gauge_file.h"
 #include "src/results/catalogue.h"
 #include "src/results/provenance.h"
 #include "tests/support/grown.h"
+#include "tests/support/releases.h"
 
-static const char *release; /* the frozen folder */
-
-/* Makes a copy of it the working directory. */
-static void enter_copy(void) {
-    const char *copy = scratch_folder();
-    release = text("%s/tests/release/0.1.0", getcwd(text("%*s", QS_PATH_BYTES, ""), QS_PATH_BYTES));
-    setenv("QUARKSHIFT_PROGRAM", program_path(), 1);
-    const char *content = text("%s/.", release);
-    const pid_t child = fork();
-    if (child == 0)
-        _exit(execlp("cp", "cp", "-r", content, copy, (char *)NULL));
-    int status;
-    ck_assert(waitpid(child, &status, 0) == child && status == 0);
-    ck_assert_int_eq(chdir(copy), 0);
-}
-
-static void assert_untouched(const char *name) {
-    size_t bytes, old_bytes;
-    const char *now = read_file(name, &bytes),
-               *old = read_file(text("%s/%s", release, name), &old_bytes);
-    ck_assert_msg(bytes == old_bytes && !memcmp(now, old, bytes), "%s has changed", name);
-}
-
-/* Each key of `old` is in `now`, with a value of its kind. A list is judged by its first item. */
-/* NOLINTNEXTLINE(misc-no-recursion): the depth is that of the frozen documents */
-static void assert_keys_kept(const cJSON *old, const cJSON *now, const char *place) {
-    ck_assert_msg(now && (cJSON_IsNull(old) || now->type == old->type ||
-                          (cJSON_IsBool(old) && cJSON_IsBool(now))),
-                  "%s is gone or of another kind", place);
-    if (cJSON_IsArray(old) && old->child && !cJSON_IsString(old->child))
-        assert_keys_kept(old->child, now->child, text("%s[0]", place));
-    for (const cJSON *item = cJSON_IsObject(old) ? old->child : NULL; item; item = item->next)
-        assert_keys_kept(item, cJSON_GetObjectItemCaseSensitive(now, item->string),
-                         text("%s.%s", place, item->string));
-}
-
-static const char *const gauge_files[] = {"nersc.64", "nersc.32",   "ildg.64",      "ildg.32",
-                                          "milc.32",  "openqcd.64", "ddalphaamg.64"};
+#define RELEASE "0.1.0"
 
 START_TEST(its_gauge_files_hold_the_same_field) {
-    qs_error error;
-    qs_gauge *first, *gauge;
-    qs_gauge_info info;
-    const char *name = gauge_files[_i];
-    ASSERT_OK(qs_gauge_load("tests/release/0.1.0/gauge/nersc.64", NULL, &first, NULL, &error));
-    ASSERT_OK(
-        qs_gauge_load(text("tests/release/0.1.0/gauge/%s", name), NULL, &gauge, &info, &error));
-    ck_assert_str_eq(text("%s.%d", qs_gauge_format_name(info.format), info.precision), name);
-    const double tolerance = info.precision == 32 ? 1e-6 : 1e-14;
-    ck_assert_double_eq_tol(info.plaquette, 0.5972466624122974, tolerance);
-    const double *expected = (const double *)first->links, *found = (const double *)gauge->links;
-    double gap = 0;
-    for (int64_t i = 0; i < 72 * first->geometry.volume; i++)
-        gap = fmax(gap, fabs(found[i] - expected[i]));
-    ck_assert_double_le(gap, tolerance);
-    qs_gauge_destroy(gauge);
-    qs_gauge_destroy(first);
+    assert_gauge_files_hold_one_field(RELEASE, 0.5972466624122974);
 }
 END_TEST
 
@@ -82,7 +27,7 @@ static const struct {
             {"interrupted", "milc.32.h5", {"mesons/pion", "mesons/axial_pion"}}};
 
 START_TEST(its_results_report_and_resume) {
-    enter_copy();
+    enter_copy_of_release(RELEASE);
     const char *name = runs[_i].name;
     const cJSON *old = summary_entry(sweep_summary(".", name), 0);
     assert_exit(RUN_PROGRAM("report", name), 0);
@@ -105,7 +50,7 @@ START_TEST(its_results_report_and_resume) {
 END_TEST
 
 START_TEST(its_run_files_give_the_same_numbers_and_keys) {
-    enter_copy();
+    enter_copy_of_release(RELEASE);
     const char *name = runs[_i].name;
     assert_exit(RUN_PROGRAM("run", text("%s.yaml", name), "--set", "output.directory=anew"), 0);
     assert_keys_kept(sweep_summary(".", name), sweep_summary(".", "anew"), "summary");
@@ -127,7 +72,7 @@ static const struct {
                 "source=[{type: point}, {type: momentum, momentum: [1, 0, 0]}]"}};
 
 START_TEST(its_results_grow) {
-    enter_copy();
+    enter_copy_of_release(RELEASE);
     const char *name = growths[_i].name;
     for (int anew = 0; anew < 2; anew++)
         assert_exit(RUN_PROGRAM("run", text("%s.yaml", name), "--set", growths[_i].masses, "--set",
@@ -135,7 +80,7 @@ START_TEST(its_results_grow) {
                                 text("output.directory=%s", anew ? "anew" : name)),
                     0);
     assert_reads_like(name, "anew", growths[_i].gauge);
-    assert_bits_kept(text("%s/%s", release, name), name, growths[_i].gauge);
+    assert_bits_kept(frozen_path(name), name, growths[_i].gauge);
     assert_exit(RUN_PROGRAM("report", name), 0);
 }
 END_TEST
@@ -147,7 +92,7 @@ static double csv_value(const char *csv, const char *start) {
 }
 
 START_TEST(its_report_has_the_same_columns_and_numbers) {
-    enter_copy();
+    enter_copy_of_release(RELEASE);
     const char *old = read_file("interrupted/spectrum.csv", NULL);
     assert_exit(RUN_PROGRAM("report", "interrupted", "--window", "1:2"), 0);
     const char *now = read_file("interrupted/spectrum.csv", NULL);
@@ -171,7 +116,7 @@ static qs_noise_verdict verdict_on(const char *folder) {
 }
 
 START_TEST(its_biased_noise_is_kept_but_never_resumed) {
-    enter_copy();
+    enter_copy_of_release(RELEASE);
     const char *name = _i ? "noise-fixed-in-file" : "noise-fixed-by-run",
                *run_file = text("%s.yaml", name);
     ck_assert_int_eq(verdict_on(name), _i ? QS_NOISE_UNCHECKED : QS_NOISE_BIASED);
@@ -210,7 +155,7 @@ START_TEST(its_gribov_copy_is_recognised) {
 END_TEST
 
 START_TEST(resuming_clears_its_noise_on_an_unfixed_field) {
-    enter_copy();
+    enter_copy_of_release(RELEASE);
     ck_assert_int_eq(verdict_on("sources"), QS_NOISE_UNCHECKED);
     assert_exit(RUN_PROGRAM("run", "sources.yaml"), 0);
     ck_assert_int_eq(verdict_on("sources"), QS_NOISE_SOUND);
@@ -218,33 +163,14 @@ START_TEST(resuming_clears_its_noise_on_an_unfixed_field) {
 END_TEST
 
 START_TEST(its_flags_and_printed_keys_work) {
-    enum { MOST_WORDS = 40 };
-    enter_copy();
-    char *lines = read_file("commands.txt", NULL);
-    int number = 0, documents = 0;
-    for (char *line; (line = strsep(&lines, "\n")) && *line;) {
-        const char *words[MOST_WORDS + 1] = {0}, *printed = text("printed/%d.json", ++number);
-        for (int i = 0; line && i < MOST_WORDS; i++)
-            words[i] = strsep(&line, " ");
-        const program_result result = program_wait(program_start(0, words, NULL));
-        assert_exit(result, 0);
-        if (!file_exists(printed))
-            continue;
-        cJSON *old = cJSON_Parse(read_file(printed, NULL)), *now = cJSON_Parse(result.out);
-        ck_assert_ptr_nonnull(old);
-        assert_keys_kept(old, now, words[0]);
-        cJSON_Delete(now);
-        cJSON_Delete(old);
-        documents++;
-    }
-    ck_assert_int_eq(documents, 4);
+    enter_copy_of_release(RELEASE);
+    ck_assert_int_eq(run_frozen_commands(), 4);
 }
 END_TEST
 
 void add_tests(TCase *tests) {
     const int run_count = sizeof runs / sizeof *runs;
-    tcase_add_loop_test(tests, its_gauge_files_hold_the_same_field, 0,
-                        sizeof gauge_files / sizeof *gauge_files);
+    tcase_add_test(tests, its_gauge_files_hold_the_same_field);
     tcase_add_loop_test(tests, its_results_report_and_resume, 0, run_count);
     tcase_add_loop_test(tests, its_run_files_give_the_same_numbers_and_keys, 0, run_count);
     tcase_add_loop_test(tests, its_results_grow, 0, sizeof growths / sizeof *growths);

@@ -8,6 +8,11 @@
 
 void add_tests(TCase *tests);
 
+/* Counts tests that cannot run here, and says why. */
+void skip_tests(int count, const char *reason);
+/* Adds the cases 0 to count - 1 of a test that runs the program on several ranks, or skips them. */
+void add_tests_on_ranks(TCase *tests, const TTest *test, int count);
+
 /* All ranks when the program runs under mpirun, else NULL. */
 const qs_comm *test_world(void);
 

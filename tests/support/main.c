@@ -2,11 +2,26 @@
 #include <stdlib.h>
 
 #include "tests/support/harness.h"
+#include "tests/support/program.h"
 
 static qs_comm *world;
 
 const qs_comm *test_world(void) {
     return world;
+}
+
+/* run-test.sh reads this line. */
+void skip_tests(int count, const char *reason) {
+    if (qs_comm_rank(world) == 0)
+        printf("skipped %d: %s\n", count, reason);
+    fflush(stdout);
+}
+
+void add_tests_on_ranks(TCase *tests, const TTest *test, int count) {
+    if (program_has_mpi())
+        tcase_add_loop_test(tests, test, 0, count);
+    else
+        skip_tests(count, "there is no MPI launcher");
 }
 
 int main(int argc, char **argv) {

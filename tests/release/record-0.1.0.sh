@@ -1,5 +1,5 @@
 #!/bin/bash
-# usage: record.sh PROGRAM FOLDER
+# usage: record-0.1.0.sh PROGRAM FOLDER
 # Fills FOLDER, which holds a release's run files and commands.txt, with what PROGRAM writes.
 set -euf
 program=$(realpath "$1")
