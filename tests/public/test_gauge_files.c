@@ -63,16 +63,17 @@ START_TEST(every_file_of_the_index_loads_with_its_values) {
 }
 END_TEST
 
+static const char *variants_folder(void) {
+    const char *folder = getenv("QUARKSHIFT_PUBLIC_DATA");
+    return text("%s/../variants", folder ? folder : ".");
+}
+
 /* One field as several writers lay it out. */
 START_TEST(the_variants_beside_the_folder_hold_one_field) {
     static const char *const names[] = {"two_rows.ildg",        "zero_sums.milc",
                                         "doubles.milc",         "magic_20104.milc",
                                         "grid_checkpoint.lime", "scrambled_extents.nersc"};
-    const char *folder = text("%s/../variants", getenv("QUARKSHIFT_PUBLIC_DATA"));
-    if (!file_exists(folder)) {
-        printf("skipped the variants: there is no %s\n", folder);
-        return;
-    }
+    const char *folder = variants_folder();
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         qs_gauge *gauge;
         qs_gauge_info info;
@@ -89,5 +90,8 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, every_file_of_the_index_loads_with_its_values);
-    tcase_add_test(tests, the_variants_beside_the_folder_hold_one_field);
+    if (file_exists(variants_folder()))
+        tcase_add_test(tests, the_variants_beside_the_folder_hold_one_field);
+    else
+        skip_tests(1, "there is no folder `variants` beside the public files");
 }

@@ -243,7 +243,7 @@ void add_tests(TCase *tests) {
     snprintf(path, sizeof path, "%s/../../references.json", folder ? folder : "");
     char *content = whole_file(path);
     if (!content) {
-        printf("skipped: there is no %s\n", path);
+        skip_tests(1, "there is no references.json two folders above the public files");
         return;
     }
     table = cJSON_Parse(content);

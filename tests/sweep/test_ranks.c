@@ -82,11 +82,7 @@ START_TEST(bad_input_gives_one_message) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    if (!program_has_mpi()) {
-        fputs("skipped the sweeps on several ranks: there is no launcher\n", stderr);
-        return;
-    }
-    tcase_add_test(tests, the_grid_does_not_change_the_results);
-    tcase_add_test(tests, groups_share_an_ensemble_and_one_summary);
-    tcase_add_loop_test(tests, bad_input_gives_one_message, 0, 2);
+    add_tests_on_ranks(tests, the_grid_does_not_change_the_results, 1);
+    add_tests_on_ranks(tests, groups_share_an_ensemble_and_one_summary, 1);
+    add_tests_on_ranks(tests, bad_input_gives_one_message, 2);
 }

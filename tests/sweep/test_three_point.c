@@ -264,7 +264,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_scalar_current_is_the_derivative_by_the_mass);
     tcase_add_test(tests, file_sources_and_fixed_gauges_serve);
     tcase_add_test(tests, the_least_memory_gives_the_same);
-    tcase_add_loop_test(tests, two_ranks_give_the_same, 0, program_has_mpi() ? 2 : 0);
+    add_tests_on_ranks(tests, two_ranks_give_the_same, 2);
     tcase_add_test(tests, a_failed_mass_spoils_only_what_needs_it);
     tcase_add_test(tests, a_failed_sequential_solve_shows_in_the_status);
     tcase_add_test(tests, the_opposite_twist_needs_no_new_set_up);
