@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sparse
 from conftest import noise
-from scipy.sparse.linalg import LinearOperator, aslinearoperator, spilu
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, spilu, splu
 
 import quarkshift as qs
 
@@ -53,6 +53,29 @@ def test_products_are_counted_and_shared():
     result = qs.shifted_solve(lambda x: calls.append(0) or A @ x, B, shifts)
     assert result.products == len(calls)
     assert result.products < qs.shifted_solve(A, B, shifts, method="gmres").products * 0.7
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.complex64, np.complex128])
+@pytest.mark.parametrize("wrap", [False, True])
+def test_a_factorisation_of_any_type_preconditions(dtype, wrap):
+    solve = splu(A.astype(dtype)).solve
+    M = LinearOperator(A.shape, solve, dtype=dtype) if wrap else solve
+    shifts = np.array([0.01, 0.02 + 0.01j])
+    result = qs.shifted_solve(A, B, shifts, M)
+    check(result, shifts=shifts)
+    assert result.products < 40
+
+
+def test_a_function_that_drops_the_imaginary_part_gets_it_separately():
+    check(qs.shifted_solve(lambda x: A @ x.real, B.real, SHIFTS), b=B.real)
+
+
+def test_a_type_error_of_the_operators_own_comes_out():
+    def broken(x):
+        raise TypeError(f"no {x.dtype}")
+
+    with pytest.raises(TypeError, match="no complex128"):
+        qs.shifted_solve(broken, B, SHIFTS)
 
 
 def test_preconditioners():
