@@ -11,11 +11,13 @@
 static const char *const names[] = {"conf5.0-00l4x4-1000", "conf5.0-00l4x4-1400", "conf6_0-4x4-30"};
 static const double kappa_c[] = {0.20611, 0.20328, 0.16453};
 
+/* Our rgmres drops a recycle space that does not help the next matrix, and so may take fewer. */
 static const struct {
     const char *method, *recycle;
-    double matvecs;
-} counts[] = {{"gmres", "0", 913},   {"sgmres", "0", 728},  {"rgmres", "5", 710},
-              {"rgmres", "25", 621}, {"srgmres", "5", 561}, {"srgmres", "25", 463}};
+    double matvecs, fewer, more; /* the count, and the shares by which ours may differ */
+} counts[] = {{"gmres", "0", 913, 0.003, 0.003}, {"sgmres", "0", 728, 0.003, 0.003},
+              {"rgmres", "5", 710, 0.02, 0},     {"rgmres", "25", 621, 0.1, 0},
+              {"srgmres", "5", 561, 0.01, 0.01}, {"srgmres", "25", 463, 0.015, 0.015}};
 
 static const char *path_of(int i) {
     const char *folder = getenv("QUARKSHIFT_PUBLIC_DATA");
@@ -23,7 +25,7 @@ static const char *path_of(int i) {
     return text("%s/suitesparse/%s.mtx.gz", folder, names[i]);
 }
 
-START_TEST(counts_are_within_ten_percent) {
+START_TEST(counts_are_those_of_the_other_implementation) {
     const char *offsets = text("%.17g,%.17g,%.17g", 1 / kappa_c[0] + 1e-3, 1 / kappa_c[1] + 1e-3,
                                1 / kappa_c[2] + 1e-3);
     const program_result result =
@@ -33,8 +35,9 @@ START_TEST(counts_are_within_ten_percent) {
                     "--recycle", counts[_i].recycle, "--json");
     assert_exit(result, 0);
     cJSON *document = cJSON_Parse(result.out);
-    ck_assert_double_eq_tol(cJSON_GetNumberValue(cJSON_GetObjectItem(document, "matvecs")),
-                            counts[_i].matvecs, 0.1 * counts[_i].matvecs);
+    const double matvecs = cJSON_GetNumberValue(cJSON_GetObjectItem(document, "matvecs"));
+    ck_assert_double_ge(matvecs, (1 - counts[_i].fewer) * counts[_i].matvecs);
+    ck_assert_double_le(matvecs, (1 + counts[_i].more) * counts[_i].matvecs);
     cJSON_Delete(document);
 }
 END_TEST
@@ -51,6 +54,7 @@ START_TEST(estimate_finds_the_published_kappa_c) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, counts_are_within_ten_percent, 0, sizeof counts / sizeof *counts);
+    tcase_add_loop_test(tests, counts_are_those_of_the_other_implementation, 0,
+                        sizeof counts / sizeof *counts);
     tcase_add_loop_test(tests, estimate_finds_the_published_kappa_c, 0, 3);
 }
