@@ -27,10 +27,13 @@ static bool read_target(const cli_call *call, qs_analysis_options *options) {
 }
 
 static bool read_request(const cli_call *call, qs_report_request *r) {
-    static const struct option options[] = {
-        {"window", required_argument, NULL, 'w'},   {"bin", required_argument, NULL, 'b'},
-        {"lightest", required_argument, NULL, 'l'}, {"exclude", required_argument, NULL, 'x'},
-        {"target", required_argument, NULL, 't'},   {0}};
+    static const struct option options[] = {{"window", required_argument, NULL, 'w'},
+                                            {"bin", required_argument, NULL, 'b'},
+                                            {"lightest", required_argument, NULL, 'l'},
+                                            {"exclude", required_argument, NULL, 'x'},
+                                            {"target", required_argument, NULL, 't'},
+                                            {"long", no_argument, NULL, 'L'},
+                                            {0}};
     qs_window common_window = {0};
     int64_t bin_size = 1, lightest = 0;
     for (int option; (option = cli_next_option(call, options)) != -1;) {
@@ -41,6 +44,8 @@ static bool read_request(const cli_call *call, qs_report_request *r) {
             return false;
         if (option == 'x')
             r->excluded[r->excluded_count++] = optarg;
+        if (option == 'L')
+            r->options.long_form = true;
     }
     if (optind != call->argc - 1)
         return cli_complain(call, false, "give one folder: the output of a run");
@@ -116,7 +121,8 @@ const cli_command cli_report = {
         "                          the mass M; with K or MU, one of its quarks stays fixed\n"
         "  --bin N                 take the errors from bins of N configurations\n"
         "  --lightest N            take the critical kappa from the N lightest masses\n"
-        "  --exclude PATTERN       leave out the gauge files of this name\n\n"
+        "  --exclude PATTERN       leave out the gauge files of this name\n"
+        "  --long                  print every fit and every caveat, not only the summary\n\n"
         "--window, --target and --exclude may be repeated.\n",
     .one_rank = true,
     .run = run};

@@ -15,6 +15,7 @@ typedef struct qs_analysis_options {
     int lightest; /* masses in the line to the critical kappa; 0: chosen */
     int target_count;
     qs_target targets[QS_MOST_TARGETS];
+    bool long_form; /* the terminal shows every fit, not only the summary */
 } qs_analysis_options;
 
 /* All from one kind of source and one sink, or from the joint fits. */

@@ -1,13 +1,12 @@
 #include "src/report/channels.h"
 
 #include <math.h>
-#include <stdio.h>
 
 const qs_channel_facts qs_channels[QS_CHANNEL_COUNT] = {
-    [QS_PION] = {"pion", "Pion", QS_SHAPE_COSH, 1, 0},
-    [QS_RHO] = {"rho", "Rho", QS_SHAPE_COSH, 1, 0},
-    [QS_NUCLEON] = {"nucleon", "Nucleon", QS_SHAPE_EXPONENTIAL, 0, 3},
-    [QS_PCAC] = {"pcac", "PCAC quark mass", QS_SHAPE_CONSTANT, -1, 0}};
+    [QS_PION] = {"pion", "pseudoscalar", "Pseudoscalar", QS_SHAPE_COSH, 1, 0},
+    [QS_RHO] = {"rho", "vector", "Vector", QS_SHAPE_COSH, 1, 0},
+    [QS_NUCLEON] = {"nucleon", "nucleon", "Nucleon", QS_SHAPE_EXPONENTIAL, 0, 3},
+    [QS_PCAC] = {"pcac", "PCAC mass", "PCAC quark mass", QS_SHAPE_CONSTANT, -1, 0}};
 
 const char *qs_channel_obstacle(const qs_source_kind *kind, const qs_name *sink,
                                 qs_channel channel) {
@@ -42,11 +41,4 @@ bool qs_channel_moves(const qs_catalogue *catalogue, qs_channel channel) {
         if (qs_boundary_angle(catalogue, mu) != 0)
             return true;
     return false;
-}
-
-qs_channel_label qs_channel_label_of(const qs_catalogue *catalogue, qs_channel channel) {
-    qs_channel_label label;
-    snprintf(label.text, sizeof label.text, "%s%s", qs_channels[channel].name,
-             qs_channel_moves(catalogue, channel) ? " energy" : "");
-    return label;
 }

@@ -7,13 +7,18 @@
 #include "src/statistics/plateau.h"
 
 typedef struct qs_channel_facts {
-    const char *name, *title;
+    const char *name;          /* for options and scripts */
+    const char *label, *title; /* for readers, and true of any quarks; the title has a capital */
     qs_shape shape;
     int parity;     /* its sign under a reflection of time, or 0 if it has no such symmetry */
     int net_quarks; /* quarks less antiquarks: how often it feels a boundary's phase */
 } qs_channel_facts;
 
 extern const qs_channel_facts qs_channels[QS_CHANNEL_COUNT];
+
+static inline bool qs_channel_is_meson(qs_channel channel) {
+    return channel == QS_PION || channel == QS_RHO;
+}
 
 /* Why the channel has no meaning for this kind of source and this sink, as a clause; NULL if it
  * has. */
@@ -31,12 +36,5 @@ double qs_boundary_angle(const qs_catalogue *catalogue, int mu);
 
 /* Whether the spatial boundary gives it a momentum, so that it decays with an energy. */
 bool qs_channel_moves(const qs_catalogue *catalogue, qs_channel channel);
-
-/* Such as "pion" or "nucleon energy". */
-typedef struct qs_channel_label {
-    char text[40];
-} qs_channel_label;
-
-qs_channel_label qs_channel_label_of(const qs_catalogue *catalogue, qs_channel channel);
 
 #endif

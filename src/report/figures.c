@@ -13,9 +13,8 @@ static int series_among(int count) {
     return count < QS_PLOT_SERIES ? count : QS_PLOT_SERIES;
 }
 
-/* Evenly spread from the first to the last. */
 static int item_of_series(int count, int series) {
-    return series ? series * (count - 1) / (series_among(count) - 1) : 0;
+    return qs_spread_index(count, series_among(count), series);
 }
 
 static int flavour_of_series(const qs_ensemble *ensemble, bool pairs, int series) {
@@ -268,7 +267,7 @@ void qs_figure_twisted(FILE *out, const qs_part *part, bool decay_constant) {
     snprintf(x, sizeof x, "%s |μ|", spacing_of(ensemble));
     snprintf(y, sizeof y, "(%s m)²", spacing_of(ensemble));
     qs_plot plot = {out,
-                    decay_constant ? "Decay constant" : "Charged pion",
+                    decay_constant ? "Decay constant" : "Charged pseudoscalar",
                     {.label = x},
                     {.label = decay_constant ? "f" : y}};
     qs_axis_include(&plot.x, 0);
@@ -370,7 +369,7 @@ void qs_figure_sequence(FILE *out, const qs_analysis *analysis, bool pion) {
     const qs_ensemble *ensemble = analysis->ensemble;
     const int which = pion ? ensemble->order[0] : QS_PLAQUETTE;
     qs_plot plot = {out,
-                    pion ? "Lightest pion at t = T/4" : "Plaquette",
+                    pion ? "Lightest pseudoscalar at t = T/4" : "Plaquette",
                     {.label = "configuration", .whole = true},
                     {.label = pion ? "ln C(T/4)" : "plaquette"}};
     for (int i = 0; i < ensemble->count; i++) {

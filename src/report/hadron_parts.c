@@ -4,6 +4,7 @@
 
 #include "src/report/figures.h"
 #include "src/report/markup.h"
+#include "src/report/results.h"
 #include "src/report/text.h"
 
 static void write_critical_kappa(FILE *out, const qs_chiral_line *line, bool twisted) {
@@ -74,10 +75,7 @@ static void write_mass_table(FILE *out, const qs_part *part, bool pairs) {
     fputs(pairs ? "<th>fields" : "<th>bare mass<th>fields", out);
     for (qs_channel channel = QS_PION; channel < QS_CHANNEL_COUNT; channel++)
         if ((shown[channel] = channel == QS_PION || has_data(spectrum, pairs, channel, 0)))
-            fprintf(out, "<th>%s",
-                    channel == QS_PCAC ? "PCAC mass"
-                    : pairs            ? (channel == QS_PION ? "pseudoscalar" : "vector")
-                                       : qs_channel_label_of(&ensemble->catalogue, channel).text);
+            fprintf(out, "<th>%s", qs_channel_heading(ensemble, channel).text);
     if (part->decay_constants)
         fprintf(out, "<th>%s", decay_constant_title(ensemble));
     for (int i = 0; i < qs_ensemble_range_size(ensemble, pairs); i++) {
@@ -126,7 +124,7 @@ static void write_masses(FILE *out, const qs_part *part, int bin_size) {
               out);
     else
         write_method(out, &part->spectrum, bin_size);
-    fputs("</p>\n", out);
+    fputs(" Each quark has the row's κ, unless a κ′ names the second.</p>\n", out);
     write_mass_table(out, part, false);
     if (has_data(&part->spectrum, true, QS_PION, 0)) {
         begin_pairs(out, part->spectrum.ensemble, "Mesons of unequal masses");
@@ -157,8 +155,8 @@ static void write_dispersion_table(FILE *out, const qs_part *part, bool pairs, q
     const bool anisotropic = ensemble->catalogue.xi0 != 1;
     const bool moves = qs_channel_moves(&ensemble->catalogue, channel);
     qs_markup_quark_table(out, ensemble, pairs);
-    fprintf(out, "<th>%s c²%s%s", pairs ? "meson" : qs_channels[channel].name,
-            anisotropic ? "<th>ξ" : "", moves ? "<th>mass at rest" : "");
+    fprintf(out, "<th>%s c²%s%s", qs_channels[channel].label, anisotropic ? "<th>ξ" : "",
+            moves ? "<th>mass at rest" : "");
     for (int shell = 1; shell < ensemble->shell_count; shell++) {
         const int *n = qs_ensemble_shell(ensemble, channel, shell)->n;
         if ((shown[shell] = has_data(&part->spectrum, pairs, channel, shell)))

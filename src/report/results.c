@@ -76,6 +76,7 @@ static void visit_fit(const walk *w, int flavour, qs_channel channel, int shell)
     qs_result r = hadron_result(w, flavour, &fit->mass, shell || twisted ? "energy" : "mass");
     r.fit = fit;
     r.window = fit->window;
+    r.channel = channel;
     r.span = channel != QS_PCAC;
     r.moving = shell > 0;
     r.applies = shell || r.topic == QS_TOPIC_PAIR ? fit->mass.verdict != QS_VERDICT_NO_DATA
@@ -88,7 +89,7 @@ static void visit_fit(const walk *w, int flavour, qs_channel channel, int shell)
     if (shell)
         APPEND(r.label, "%s p=%d,%d,%d", qs_channels[channel].name, p->n[0], p->n[1], p->n[2]);
     else
-        APPEND(r.label, "%s", qs_channel_label_of(&ensemble->catalogue, channel).text);
+        APPEND(r.label, "%s%s", qs_channels[channel].name, twisted ? " energy" : "");
     if (twisted && !shell)
         APPEND(r.note, "an energy, not a mass");
     if (fit->joined)
@@ -118,7 +119,7 @@ static void visit_dispersion(const walk *w, int flavour, qs_channel channel) {
     const qs_dispersion *line = &w->part->dispersions[flavour][channel == QS_NUCLEON];
     const struct {
         const qs_finding *finding;
-        const char *detail, *observable, *label;
+        const char *detail, *observable, *property;
         bool wanted;
     } all[] = {
         {&line->slope, "_dispersion", "c_squared", "c^2", true},
@@ -126,9 +127,11 @@ static void visit_dispersion(const walk *w, int flavour, qs_channel channel) {
         {&line->rest_mass, "_at_rest", "mass", "at rest", qs_channel_moves(catalogue, channel)}};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++) {
         qs_result r = hadron_result(w, flavour, all[i].finding, all[i].observable);
+        r.channel = channel;
+        r.property = all[i].property;
         r.moving = true;
         r.applies = all[i].wanted && line->count;
-        APPEND(r.label, "%s %s", qs_channels[channel].name, all[i].label);
+        APPEND(r.label, "%s %s", qs_channels[channel].name, all[i].property);
         APPEND(r.note, "from E^2 at %d momenta, up to p^2 = %.4g", line->count, line->highest);
         emit(w, &r, qs_channels[channel].name, all[i].detail);
     }
@@ -231,11 +234,24 @@ void qs_results_visit(const qs_analysis *analysis, qs_result_visitor *visit, voi
     }
 }
 
+qs_label qs_channel_heading(const qs_ensemble *ensemble, qs_channel channel) {
+    qs_label heading = {""};
+    APPEND(heading.text, "%s", qs_channels[channel].label);
+    if (qs_channel_moves(&ensemble->catalogue, channel))
+        APPEND(heading.text, " energy");
+    if (qs_channel_is_meson(channel) && !qs_ensemble_range_size(ensemble, true))
+        APPEND(heading.text, " (%s)", qs_channels[channel].name);
+    return heading;
+}
+
 qs_name qs_target_name(const qs_ensemble *ensemble, const qs_tuning *tuning, bool greek) {
     qs_name name = {""};
-    APPEND(name.text, "%s %.8g", qs_channels[tuning->target.channel].name, tuning->target.mass);
+    APPEND(name.text, "%s %.8g", qs_channels[tuning->target.channel].label, tuning->target.mass);
     if (tuning->partner >= 0)
-        APPEND(name.text, " with %s", qs_ensemble_quark(ensemble, tuning->partner, greek).text);
+        APPEND(name.text, " of the tuned quark and %s",
+               qs_ensemble_quark(ensemble, tuning->partner, greek).text);
+    else if (qs_channel_is_meson(tuning->target.channel))
+        APPEND(name.text, " of two tuned quarks");
     return name;
 }
 

@@ -3,6 +3,7 @@
 #define QS_REPORT_RESULTS_H
 
 #include "src/report/analysis.h"
+#include "src/report/text.h"
 
 typedef enum qs_topic {
     QS_TOPIC_HADRON, /* of one quark mass */
@@ -15,8 +16,10 @@ typedef enum qs_topic {
 typedef struct qs_result {
     qs_topic topic;
     char quantity[48];      /* for scripts, such as "pion_unequal_joint" */
-    char label[48];         /* for readers, such as "pion p=1,0,0" */
+    char label[48];         /* for the long form, such as "pion p=1,0,0" */
     const char *observable; /* such as "mass" or "energy" */
+    const char *property;   /* of a dispersion relation: "c^2", "xi" or "at rest"; else NULL */
+    qs_channel channel;     /* of a hadron */
     const qs_finding *finding;
     bool applies; /* else only the table has it, as a row without a number */
     bool moving;  /* it is an energy at a further momentum, or comes from those */
@@ -41,7 +44,10 @@ qs_result qs_result_of_tuning(const qs_ensemble *ensemble, const qs_tuning *tuni
 /* All of them. */
 void qs_results_visit(const qs_analysis *analysis, qs_result_visitor *visit, void *context);
 
-/* Such as "pion 0.45", or "pion 0.6 with kappa 0.165". */
+/* Over a column of fits, such as "vector" or "nucleon energy". A run without unequal masses has no
+ * kaon or D, so there the mesons' usual names follow, as in "pseudoscalar (pion)". */
+qs_label qs_channel_heading(const qs_ensemble *ensemble, qs_channel channel);
+/* Such as "nucleon 1.2", or "pseudoscalar 0.6 of the tuned quark and kappa 0.165". */
 qs_name qs_target_name(const qs_ensemble *ensemble, const qs_tuning *tuning, bool greek);
 /* Such as "separation 8, forward kappa 0.15, spectator kappa 0.16, sink point". */
 qs_name qs_transition_name(const qs_ensemble *ensemble, const qs_transition *transition,

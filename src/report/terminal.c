@@ -1,149 +1,118 @@
 #include "src/report/terminal.h"
 
-#include <math.h>
+#include <string.h>
 
+#include "src/report/long_form.h"
 #include "src/report/results.h"
+#include "src/report/summary_tables.h"
 #include "src/report/text.h"
 
-#define FIT_COLUMNS "%-19s %-14s %-7s %-21s %-7s %-9s %s\n"
+enum { MOST_CURRENTS = 2, MOST_NOTES = 12 };
 
-typedef struct printer {
-    FILE *out;
-    const qs_ensemble *ensemble;
-    int topic;  /* of the table that is under way, or -1 */
-    bool brief; /* the dispersion relation is left to the joint fits */
-} printer;
-
-static void print_quark(const printer *p, const char *kappa, const char *mu) {
-    fprintf(p->out, "%-10s ", kappa);
-    if (p->ensemble->twisted)
-        fprintf(p->out, "%-10s ", mu);
-}
-
-static void print_parameters(const printer *p, int quark) {
-    print_quark(p, qs_label_number(p->ensemble->kappas[quark], 7).text,
-                qs_label_number(p->ensemble->twisted_masses[quark], 6).text);
-}
-
-static void begin_table(printer *p, qs_topic topic) {
-    p->topic = (int)topic;
-    if (topic == QS_TOPIC_PAIR)
-        fputc('\n', p->out);
-    print_quark(p, "kappa", "mu");
-    if (topic == QS_TOPIC_PAIR)
-        print_quark(p, "partner", "mu");
-    fprintf(p->out, FIT_COLUMNS, "quantity", "value", "window", "chi2/expected", "p", "tau_int",
-            "status");
-}
-
-static void print_fit(printer *p, const qs_result *r) {
-    const qs_goodness *test = &r->finding->goodness;
-    char window[32] = "-", chi2[128] = "-";
-    if (r->window.last)
-        snprintf(window, sizeof window, "%d:%d", r->window.first, r->window.last);
-    else if (r->fit && r->fit->joined)
-        snprintf(window, sizeof window, "%d fit%s", r->fit->joined, r->fit->joined > 1 ? "s" : "");
-    if (!isnan(test->p))
-        snprintf(chi2, sizeof chi2, "%s/%s %s", qs_label_number(test->chi2, 2).text,
-                 qs_label_number(test->expected, 2).text, test->correlated ? "corr" : "uncorr");
-    if (p->topic != (int)r->topic)
-        begin_table(p, r->topic);
-    print_parameters(p, r->quark);
-    if (r->topic == QS_TOPIC_PAIR)
-        print_parameters(p, r->partner);
-    fprintf(p->out, FIT_COLUMNS, r->label, qs_label_estimate(r->finding->estimate).text, window,
-            chi2, qs_label_chance(test->p).text, qs_label_estimate(r->finding->tau).text,
-            qs_verdict_name(r->finding->verdict));
-}
-
-static void print_overall(FILE *out, const char *name, const qs_finding *finding,
-                          const char *origin) {
-    fprintf(out, "%-15s %-16s %s", name, qs_label_estimate(finding->estimate).text,
-            qs_verdict_name(finding->verdict));
-    if (!isnan(finding->goodness.p))
-        fprintf(out, ", p %s", qs_label_chance(finding->goodness.p).text);
-    if (!isnan(finding->tau.value))
-        fprintf(out, ", tau_int %s", qs_label_estimate(finding->tau).text);
-    if (origin)
-        fprintf(out, " (%s)", origin);
+/* The text may be foreign. */
+static void write_item(FILE *out, const char *name, const char *text) {
+    fprintf(out, "%-15s ", name);
+    qs_write_plain(out, text);
     fputc('\n', out);
 }
 
-static void print_result(const qs_result *r, void *context) {
-    printer *p = context;
-    if (r->topic == QS_TOPIC_CRITICAL)
-        print_overall(p->out, "critical kappa", r->finding, r->label);
-    else if (r->applies && !(p->brief && r->moving))
-        print_fit(p, r);
-}
-
-static void print_name(FILE *out, const char *title, const qs_name *name) {
-    fprintf(out, "%-15s ", title);
-    qs_write_plain(out, name->text);
-}
-
-static void print_source(FILE *out, const qs_source_kind *kind) {
-    if (!*kind->name.text)
+static void write_overview(FILE *out, const qs_analysis *analysis) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    const qs_spectrum *best = &qs_analysis_best(analysis)->spectrum;
+    fprintf(out, "configurations  %d of %d\n", ensemble->rows, ensemble->count);
+    write_item(out, "plaquette", qs_label_finding(&analysis->plaquette).text);
+    if (best->kind == QS_JOINT) {
+        fprintf(out, "joint fits      of %d pairs of source and sink\n", analysis->part_count - 1);
         return;
-    print_name(out, "source", &kind->name);
-    if (kind->fewest < kind->most)
-        fprintf(out, " (%d to %d averaged)", kind->fewest, kind->most);
-    else if (kind->most > 1)
-        fprintf(out, " (%d averaged)", kind->most);
-    fputc('\n', out);
+    }
+    if (*ensemble->kinds.list[best->kind].name.text)
+        write_item(out, "source", ensemble->kinds.list[best->kind].name.text);
+    if (!qs_is_point(&ensemble->sinks[best->sink].name))
+        write_item(out, "sink", ensemble->sinks[best->sink].name.text);
 }
 
-static void print_part(FILE *out, const qs_part *part, bool brief) {
-    const qs_spectrum *spectrum = &part->spectrum;
-    const qs_ensemble *ensemble = spectrum->ensemble;
-    fputs(spectrum->kind == QS_JOINT ? "\njoint fits of all sources and sinks\n" : "\n", out);
-    if (spectrum->kind != QS_JOINT)
-        print_source(out, &ensemble->kinds.list[spectrum->kind]);
-    if (spectrum->kind != QS_JOINT &&
-        (ensemble->sink_count > 1 || !qs_is_point(&ensemble->sinks->name))) {
-        print_name(out, "sink", &ensemble->sinks[spectrum->sink].name);
+static void write_critical_kappa(const qs_result *r, void *context) {
+    if (r->topic == QS_TOPIC_CRITICAL && r->finding->verdict != QS_VERDICT_NO_DATA)
+        fprintf(context, "critical kappa  %s (%s)\n", qs_label_finding(r->finding).text, r->label);
+}
+
+static void write_tunings(FILE *out, const qs_analysis *analysis) {
+    for (int i = 0; i < analysis->options.target_count; i++) {
+        const qs_tuning *tuning = &analysis->tunings[i];
+        const qs_result r = qs_result_of_tuning(analysis->ensemble, tuning);
+        fprintf(out, "tuned %-9s %s (for %s)\n", r.label, qs_label_finding(r.finding).text,
+                qs_target_name(analysis->ensemble, tuning, false).text);
+    }
+}
+
+static void write_currents(FILE *out, const qs_analysis *analysis) {
+    const qs_ensemble *ensemble = analysis->ensemble;
+    for (int i = 0; i < analysis->current_count && i < MOST_CURRENTS; i++) {
+        const qs_current *current = &analysis->currents[i];
+        const qs_transition *transition = &ensemble->transitions[current->transition];
+        fputc('\n', out);
+        write_item(out, "three-point", qs_transition_name(ensemble, transition, false).text);
+        if (ensemble->kinds.count > 1)
+            write_item(out, "source", ensemble->kinds.list[current->kind].name.text);
+        write_item(out, "Z_V", qs_label_finding(&current->z_v.mass).text);
+        qs_summary_ratios_write(out, current);
+    }
+    if (analysis->current_count > MOST_CURRENTS)
+        fprintf(out, "These are %d of the %d three-point functions.\n", MOST_CURRENTS,
+                analysis->current_count);
+}
+
+/* How many of the caveats before `end` have the keyword of this one. */
+static int count_alike(const qs_caveats *caveats, int index, int end) {
+    int count = 0;
+    for (int i = 0; i < end; i++)
+        count += !strcmp(caveats->list[i].word, caveats->list[index].word);
+    return count;
+}
+
+static int count_shown(const qs_caveats *caveats, int most_alike) {
+    int count = 0;
+    for (int i = 0; i < caveats->count; i++)
+        count += count_alike(caveats, i, i) < most_alike;
+    return count;
+}
+
+/* Of too many caveats, those that share a keyword are cut to the first few. Every keyword keeps
+ * one, so that no kind of doubt is hidden. */
+static void write_notes(FILE *out, const qs_caveats *caveats) {
+    int most_alike = MOST_NOTES;
+    while (most_alike > 1 && count_shown(caveats, most_alike) > MOST_NOTES)
+        most_alike--;
+    for (int i = 0; i < caveats->count; i++) {
+        const int place = count_alike(caveats, i, i) + 1;
+        const int left_out = count_alike(caveats, i, caveats->count) - most_alike;
+        if (place > most_alike)
+            continue;
+        fputs(i ? "note: " : "\nnote: ", out);
+        qs_write_plain(out, caveats->list[i].text);
+        if (place == most_alike && left_out > 0)
+            fprintf(out, " (And %d more of this kind.)", left_out);
         fputc('\n', out);
     }
-    qs_results_of_part(part, print_result, &(printer){out, ensemble, -1, brief});
 }
 
-static void print_current(FILE *out, const qs_current *current) {
-    const qs_ensemble *ensemble = current->ensemble;
-    const qs_name name =
-        qs_transition_name(ensemble, &ensemble->transitions[current->transition], false);
-    fputc('\n', out);
-    print_source(out, &ensemble->kinds.list[current->kind]);
-    print_name(out, "three-point", &name);
-    fputc('\n', out);
-    qs_results_of_current(current, print_result, &(printer){out, ensemble, -1, false});
-}
-
-static void print_tuning(FILE *out, const qs_ensemble *ensemble, const qs_tuning *tuning) {
-    const qs_result r = qs_result_of_tuning(ensemble, tuning);
-    fprintf(out, "\n%-15s %s\n", "target", qs_target_name(ensemble, tuning, false).text);
-    print_overall(out, r.label, r.finding, r.note);
-    if (!tuning->varies_mu && !isnan(tuning->at.x.estimate.value))
-        fprintf(out, "%-15s %s\n", "bare mass", qs_label_estimate(tuning->at.x.estimate).text);
-}
-
-static void print_analysis(FILE *out, const qs_analysis *analysis) {
-    const qs_ensemble *ensemble = analysis->ensemble;
-    fprintf(out, "configurations  %d of %d\n", ensemble->rows, ensemble->count);
-    print_overall(out, "plaquette", &analysis->plaquette, NULL);
-    for (int i = 0; i < analysis->part_count; i++)
-        print_part(out, &analysis->parts[i], i + 1 < analysis->part_count);
-    for (int i = 0; i < analysis->current_count; i++)
-        print_current(out, &analysis->currents[i]);
-    for (int i = 0; i < analysis->options.target_count; i++)
-        print_tuning(out, ensemble, &analysis->tunings[i]);
+static void write_summary(FILE *out, const qs_analysis *analysis, const qs_caveats *caveats) {
+    if (analysis->ensemble->rows) {
+        write_overview(out, analysis);
+        qs_results_of_part(qs_analysis_best(analysis), write_critical_kappa, out);
+        write_tunings(out, analysis);
+        qs_summary_hadrons_write(out, analysis);
+        write_currents(out, analysis);
+    }
+    write_notes(out, caveats);
+    fputs("\nThis is a summary. For each fit and its tests, see report.html, spectrum.csv or "
+          "--long.\n",
+          out);
 }
 
 void qs_terminal_write(FILE *out, const qs_analysis *analysis, const qs_caveats *caveats) {
-    if (analysis->ensemble->rows)
-        print_analysis(out, analysis);
-    for (int i = 0; i < caveats->count; i++) {
-        fputs(i ? "note: " : "\nnote: ", out);
-        qs_write_plain(out, caveats->list[i].text);
-        fputc('\n', out);
-    }
+    if (analysis->options.long_form)
+        qs_long_form_write(out, analysis, caveats);
+    else
+        write_summary(out, analysis, caveats);
 }

@@ -1,4 +1,5 @@
-/* The report as plain text. */
+/* The report as plain text: a summary whose length does not grow with the run or, if the options
+ * ask for it, the long form. */
 #ifndef QS_REPORT_TERMINAL_H
 #define QS_REPORT_TERMINAL_H
 

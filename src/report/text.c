@@ -31,6 +31,16 @@ qs_label qs_label_estimate(qs_estimate estimate) {
     return label;
 }
 
+qs_label qs_label_finding(const qs_finding *finding) {
+    qs_label label = {""};
+    if (!isnan(finding->estimate.value))
+        label = qs_label_estimate(finding->estimate);
+    const size_t used = strlen(label.text);
+    snprintf(label.text + used, sizeof label.text - used, "%s%s", used ? " " : "",
+             qs_verdict_name(finding->verdict));
+    return label;
+}
+
 /* Writes replacements[i] for the character special[i]. */
 static void write_text(FILE *out, const char *text, const char *special,
                        const char *const *replacements) {

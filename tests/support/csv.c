@@ -46,7 +46,7 @@ void assert_status(const char *folder, const char *start, const char *status) {
 }
 
 const char *report_with(const char *folder, const char *option, const char *value) {
-    const program_result result = RUN_PROGRAM("report", folder, option, value);
+    const program_result result = RUN_PROGRAM("report", folder, "--long", option, value);
     assert_exit(result, 0);
     int count = 0;
     for (const char *caveat; (caveat = csv_text(folder, "caveat", count, "remark")); count++) {

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 /* Reports, and asserts that the terminal, the table and the page have the same caveats. Returns the
- * terminal's text. */
+ * terminal's text, in the long form. */
 const char *report_with(const char *folder, const char *option, const char *value);
 const char *report(const char *folder);
 void assert_caveat(const char *folder, const char *word, bool present);
