@@ -2,16 +2,18 @@
 
 #include <math.h>
 
-/* The scale is set by the plateau and the approach to it, not by the first slices or the noise.
- * A PCAC mass may be zero within its errors. */
+/* The scale holds every point up to the end of the window, but not the error bars of noise, nor
+ * what follows the window. Without a fit it holds all that is not noise. A PCAC mass may be zero
+ * within its errors. */
 static void include_plateau(qs_plot *plot, const qs_plateau *fit) {
     const bool fitted = !isnan(fit->mass.estimate.value);
-    const int first = fitted ? (fit->window.first + 1) / 2 : 0;
-    for (int t = first; t < fit->length && t < fit->resolved && (!fitted || t < fit->window.last);
+    for (int t = 0; t < fit->length && t < fit->resolved && (!fitted || t < fit->window.last);
          t++) {
         const qs_estimate y = fit->effective[t];
         if (!(y.error > fmax(fabs(y.value) / 5, 3 * fit->mass.estimate.error)))
             qs_axis_include_estimate(&plot->y, y);
+        else if (fitted)
+            qs_axis_include(&plot->y, y.value);
     }
     qs_axis_include_estimate(&plot->y, fit->mass.estimate);
     qs_axis_include(&plot->x, 0);
