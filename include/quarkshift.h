@@ -255,6 +255,11 @@ QS_API qs_status qs_solver_solve_twisted(qs_solver *solver, const qs_dirac *dira
 QS_API qs_status qs_solver_status(const qs_solver *solver, int mass);
 QS_API double qs_solver_residual(const qs_solver *solver, int mass);
 QS_API int64_t qs_solver_iterations(const qs_solver *solver, int mass);
+/* A mass that meets the tolerance may still be wrong far from the source. This is the first time t
+ * at which |r_t| / |x_t| is above the slice tolerance or 1e-3; it is 0 if there is none, or if the
+ * mass failed. t counts from the slice on which a source is largest, and on either side of it if
+ * quarks cannot go round the lattice. */
+QS_API int qs_solver_unresolved_from(const qs_solver *solver, int mass);
 
 #ifdef __cplusplus
 }

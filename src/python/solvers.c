@@ -183,8 +183,19 @@ static PyObject *solver_report(PyObject *module, PyObject *arguments) {
                             : qs_shifted_iterations(shifted, i)));
 }
 
-PyMethodDef glue_solver_functions[] = {{"solver_create", solver_create, METH_VARARGS, NULL},
-                                       {"lattice_solve", lattice_solve, METH_VARARGS, NULL},
-                                       {"shifted_solve", shifted_solve, METH_VARARGS, NULL},
-                                       {"solver_report", solver_report, METH_VARARGS, NULL},
-                                       {0}};
+static PyObject *solver_unresolved_from(PyObject *module, PyObject *arguments) {
+    (void)module;
+    solver_handle *handle;
+    int mass;
+    if (!PyArg_ParseTuple(arguments, "O&i", to_handle, &handle, &mass))
+        return NULL;
+    return PyLong_FromLong(qs_solver_unresolved_from(handle->lattice, mass));
+}
+
+PyMethodDef glue_solver_functions[] = {
+    {"solver_create", solver_create, METH_VARARGS, NULL},
+    {"lattice_solve", lattice_solve, METH_VARARGS, NULL},
+    {"shifted_solve", shifted_solve, METH_VARARGS, NULL},
+    {"solver_report", solver_report, METH_VARARGS, NULL},
+    {"solver_unresolved_from", solver_unresolved_from, METH_VARARGS, NULL},
+    {0}};

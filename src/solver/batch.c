@@ -4,6 +4,7 @@
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
+#include "src/solver/resolution.h"
 
 qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_site_term term,
                         qs_error *error) {
@@ -67,6 +68,18 @@ static bool touches_open_end(const qs_batch *batch) {
     return qs_comm_any(batch->algebra.comm, touches);
 }
 
+static void find_source_times(qs_batch *batch) {
+    const int width = batch->op.format.width;
+    const double *norms = batch->slices.x;
+    qs_slices_measure_solution(&batch->slices, batch->b);
+    for (int c = 0; c < width; c++) {
+        int largest = 0;
+        for (int t = 1; t < batch->slices.count; t++)
+            largest = norms[t * width + c] > norms[largest * width + c] ? t : largest;
+        batch->source_times[c] = largest;
+    }
+}
+
 qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error) {
     const int width = batch->op.format.width, left = batch->job.columns - first_column;
     batch->first_column = first_column;
@@ -78,6 +91,7 @@ qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error) {
         qs_field_import(&batch->layout, width, batch->b, c, source, batch->scales[c]);
     }
     qs_algebra_norms(&batch->algebra, batch->b, batch->b_norms);
+    find_source_times(batch);
     if (batch->dirac->open_time && touches_open_end(batch))
         return QS_FAIL(
             error, QS_BAD_INPUT,
@@ -122,6 +136,18 @@ static void record(qs_mass_report *report, const qs_krylov_result *result, doubl
                                                  : QS_STAGNATED;
 }
 
+static void record_slices(qs_batch *batch, int mass, int c) {
+    double *worst = batch->slice_residuals + (int64_t)mass * batch->slices.count;
+    double residuals[QS_MAX_EXTENT];
+    for (int t = 0; t < batch->slices.count; t++) {
+        residuals[t] = qs_slice_residual(&batch->slices, t, c);
+        worst[t] = fmax(worst[t], residuals[t]);
+    }
+    qs_mass_report *report = &batch->reports[mass];
+    report->unresolved_from = qs_unresolved_from(report->unresolved_from, batch->options,
+                                                 batch->dirac, batch->source_times[c], residuals);
+}
+
 qs_status qs_batch_deliver(qs_batch *batch, int mass, const qs_krylov_result *results,
                            double seconds, qs_error *error) {
     const qs_column_stream *stream = batch->stream;
@@ -134,9 +160,7 @@ qs_status qs_batch_deliver(qs_batch *batch, int mass, const qs_krylov_result *re
     for (int c = 0; c < batch->columns; c++) {
         const int column = batch->first_column + c;
         record(&batch->reports[mass], &results[c], batch->options->tolerance);
-        double *worst = batch->slice_residuals + (int64_t)mass * batch->slices.count;
-        for (int t = 0; t < batch->slices.count; t++)
-            worst[t] = fmax(worst[t], qs_slice_residual(&batch->slices, t, c));
+        record_slices(batch, mass, c);
         if (stream->delivered)
             QS_TRY(stream->delivered(stream->user, mass, column, error));
     }

@@ -14,6 +14,7 @@ typedef struct qs_mass_report {
     double residual, seconds;
     int64_t iterations;
     int columns; /* delivered so far */
+    int unresolved_from;
 } qs_mass_report;
 
 typedef struct qs_batch {
@@ -39,6 +40,7 @@ typedef struct qs_batch {
     /* For one batch. Each column of b is the caller's times a power of two. */
     int first_column, columns;
     double scales[QS_MAX_COLUMNS], b_norms[QS_MAX_COLUMNS];
+    int source_times[QS_MAX_COLUMNS]; /* the slice on which each column of b is largest */
 } qs_batch;
 
 /* A request for D^-1 r. Arrays are by column, and residuals are relative to the batch's b. */

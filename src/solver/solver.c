@@ -235,6 +235,11 @@ int64_t qs_solver_iterations(const qs_solver *solver, int mass) {
     return report_of(solver, mass).iterations;
 }
 
+int qs_solver_unresolved_from(const qs_solver *solver, int mass) {
+    const qs_mass_report report = report_of(solver, mass);
+    return report.status == QS_OK ? report.unresolved_from : 0;
+}
+
 double qs_solver_seconds(const qs_solver *solver, int mass) {
     return report_of(solver, mass).seconds;
 }

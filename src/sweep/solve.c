@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
+#include "src/solver/resolution.h"
 #include "src/solver/solver.h"
-#include "src/sweep/resolution.h"
 #include "src/sweep/sequential.h"
 #include "src/sweep/slots.h"
 
@@ -89,14 +89,25 @@ static qs_spinor *place_solution(void *user, int place, int column) {
     return field;
 }
 
+/* Times count from the source's position, also for a sequential solve. */
+static void record_slices(const source_solve *now, int place) {
+    const qs_measurement *measurement = now->measurement;
+    const double *residuals = qs_solver_slice_residuals(measurement->workspace->solver, place);
+    qs_mass_record *mass = &measurement->record->masses[now->masses[place]];
+    for (int slice = 0; slice < measurement->workspace->geometry.global[3]; slice++)
+        mass->slice_residual = fmax(mass->slice_residual, residuals[slice]);
+    mass->unresolved_from =
+        qs_unresolved_from(mass->unresolved_from, &measurement->settings->solver, now->dirac,
+                           now->source->position[3], residuals);
+}
+
 static qs_status measure(const source_solve *now, int place, bool converged, double residual,
                          qs_error *error) {
     const qs_measurement *measurement = now->measurement;
     const qs_solution quark = {now->index, now->masses[place], now->source->position,
                                converged,  residual,           false};
     if (converged)
-        qs_check_resolution(measurement, quark.position[3], quark.mass,
-                            qs_solver_slice_residuals(measurement->workspace->solver, place));
+        record_slices(now, place);
     const qs_phase before = qs_timers_switch(&measurement->record->timers, QS_PHASE_IO);
     const qs_status status =
         now->three_point == FORWARD

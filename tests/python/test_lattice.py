@@ -6,6 +6,7 @@ import json
 import pickle
 import subprocess
 import tracemalloc
+import warnings
 from pathlib import Path
 
 import h5py
@@ -164,6 +165,35 @@ def test_a_missed_tolerance_raises_with_the_result(tiny):
     assert isinstance(error, qs.Error) and error.status == "iteration_limit"
     assert error.result.statuses == ("converged", "iteration_limit")
     assert np.allclose(tiny.apply(error.result.solutions[0], 100), b)
+
+
+def test_unresolved_slices_are_told_as_by_a_run():
+    links = np.concatenate([qs.Gauge.read(RELEASE / "gauge/nersc.64").links] * 12)
+    header = "BEGIN_HEADER\nDATATYPE = 4D_SU3_GAUGE_3x3\nFLOATING_POINT = IEEE64BIG\n"
+    header += "".join(f"DIMENSION_{i + 1} = {n}\n" for i, n in enumerate([2, 2, 2, 48]))
+    Path("long").write_bytes(f"{header}END_HEADER\n".encode() + links.astype(">c16").tobytes())
+    options = {"method": "gmres", "preconditioner": "none", "max_iterations": 12}
+    settings = {
+        "gauge": {"files": "long"},
+        "action": {"masses": [30, 60]},
+        "source": {"position": [0, 0, 0, 40]},
+        "solver": options,
+    }
+    with pytest.warns(UserWarning, match="not resolved"):
+        expected = qs.run(settings, progress=False).configurations[0].unresolved_from
+    dirac = qs.Dirac(qs.Gauge(links))
+    sources = np.zeros((12, *dirac.spinor_shape))
+    sources[:, 40, 0, 0, 0] = np.eye(12).reshape(12, 4, 3)
+    with pytest.warns(UserWarning, match=f"not resolved from t = {min(expected)} on") as seen:
+        result = qs.Solver(**options).solve(dirac, [30, 60], sources)
+    assert seen[0].filename == __file__
+    assert result.converged.all() and tuple(result.unresolved_from) == expected
+    with pytest.warns(UserWarning, match="mass 30"), pytest.raises(qs.ConvergenceError) as caught:
+        qs.Solver(**options).solve(dirac, [0.1, 30], sources[0])
+    assert (caught.value.result.unresolved_from > 0).tolist() == [False, True]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert qs.Solver().solve(dirac, 3, sources[0]).unresolved_from.tolist() == [0]
 
 
 def spoilt(array, index, value):

@@ -1,6 +1,7 @@
 /* Heavy quarks on every time slice, against sums that have no error from a stopping rule. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "tests/support/harness.h"
 #include "tests/support/heavy.h"
@@ -42,6 +43,7 @@ static void check_case(const heavy_case *heavy, solver_settings settings, int co
         &problem, (qs_quark){heavy->mass, heavy->twisted_mass}, sources + last * volume,
         outcome.solutions + (columns + last) * volume);
     ck_assert_msg(error < 2e-7, "%s: a slice is off by %g", solver.name, error);
+    ck_assert_int_eq(qs_solver_unresolved_from(solver.handle, 1), 0);
     free(outcome.solutions);
     free(sources);
     qs_solver_destroy(solver.handle);
@@ -79,8 +81,39 @@ START_TEST(a_solution_that_is_zero_on_some_slices_ends_the_solve) {
 }
 END_TEST
 
+/* The solve may take only as many steps as the plain tolerance needs. */
+static int unresolved_from(const test_problem *problem, int columns, const qs_spinor *sources) {
+    const double mass = 30;
+    const test_solver solver = solver_create((solver_settings){
+        QS_METHOD_GMRES, QS_PRECONDITIONER_NONE, .restart = 12, .max_iterations = 12});
+    const solve_outcome outcome =
+        checked_solve(problem, solver, (solve_request){1, &mass, columns, sources});
+    const int from = qs_solver_unresolved_from(solver.handle, 0);
+    ck_assert_int_eq(qs_solver_unresolved_from(solver.handle, 1), 0); /* there is no such mass */
+    free(outcome.solutions);
+    qs_solver_destroy(solver.handle);
+    return from;
+}
+
+/* Twelve steps reach twelve slices. Each of the two columns counts from its own source. */
+START_TEST(the_library_tells_of_unresolved_slices) {
+    test_problem problem = problem_of(&(heavy_case){48, .time_phase = _i ? 0 : -1});
+    const int64_t volume = problem.geometry->volume;
+    qs_spinor *sources = point_spinors_at(problem.geometry, 2, 20);
+    qs_spinor *last = point_spinors_at(problem.geometry, 1, 47);
+    const int alone = unresolved_from(&problem, 1, sources);
+    ck_assert(alone > 2 && alone <= 12);
+    memcpy(sources + volume, last, (size_t)volume * sizeof *last);
+    ck_assert_int_le(abs(unresolved_from(&problem, 2, sources) - alone), 1);
+    free(last);
+    free(sources);
+    problem_destroy(&problem);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, every_slice_equals_the_hopping_series, 0, LENGTH(cases));
     tcase_add_loop_test(tests, every_solver_resolves_every_slice, 0, 2 * PAIR_COUNT);
     tcase_add_loop_test(tests, a_solution_that_is_zero_on_some_slices_ends_the_solve, 0, 2);
+    tcase_add_loop_test(tests, the_library_tells_of_unresolved_slices, 0, 2);
 }

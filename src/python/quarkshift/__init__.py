@@ -2,7 +2,7 @@
 
 from ._ensemble import Ensemble, load
 from ._errors import ConvergenceError, Error, FileError, InputError, OutOfMemoryError
-from ._lattice import Dirac, Gauge, Solver
+from ._lattice import Dirac, Gauge, LatticeResult, Solver
 from ._library import core as _library_core
 from ._result_file import Configuration
 from ._run import run
@@ -19,6 +19,7 @@ __all__ = [
     "FileError",
     "Gauge",
     "InputError",
+    "LatticeResult",
     "OutOfMemoryError",
     "Result",
     "ShiftedResult",

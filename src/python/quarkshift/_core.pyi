@@ -58,6 +58,7 @@ def shifted_solve(
 def solver_report(solver: SolverHandle, index: int, /) -> tuple[str, float, int]:
     """The status, residual and iterations of a mass or shift."""
 
+def solver_unresolved_from(solver: SolverHandle, mass: int, /) -> int: ...
 def run(
     path: bytes,
     text: str | None,

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _input
 from ._errors import InputError
@@ -119,6 +120,15 @@ class Dirac:
         return array
 
 
+@dataclass(frozen=True, eq=False)
+class LatticeResult(Result):
+    unresolved_from: NDArray[np.int64]
+    """The first time from the source at which a solution is in doubt, though it has converged.
+
+    It is 0 if every time slice is resolved, or if the mass failed.
+    """
+
+
 class Solver:
     """Solves D(mass) x = b for many masses. The keywords are the run file's solver keys.
 
@@ -138,11 +148,12 @@ class Solver:
         twisted_masses: ArrayLike | None = None,
         out: Complexes | None = None,
         callback: Callback | None = None,
-    ) -> Result:
+    ) -> LatticeResult:
         """From sources[source, t, z, y, x, spin, colour] to solutions[mass, source, ...].
 
         A lone field counts as one source, and several leading axes are kept. `out` receives the
         solutions. `callback(mass index, iterations, estimated residual)` follows the solve.
+        It warns if a mass is not resolved on every time slice.
         """
         _expect(dirac, Dirac, "dirac")
         quarks = _pair(masses, 0 if twisted_masses is None else twisted_masses)
@@ -150,14 +161,33 @@ class Solver:
         shape = (len(quarks[0]), *(b.shape[:-6] or (1,)), *dirac.spinor_shape)
         x = _input.allocate(shape) if out is None else _checked_output(out, shape, b)
 
-        def work() -> Result:
+        unresolved = np.zeros(len(x), np.int64)
+
+        def work() -> LatticeResult:
             handle = self._handle
             outcome = core.lattice_solve(
                 handle, dirac._handle, *quarks, b, x, out is None, callback
             )
-            return conclude(Result, handle, outcome, x)
+            unresolved[:] = [core.solver_unresolved_from(handle, i) for i in range(len(x))]
+            return conclude(LatticeResult, handle, outcome, x, unresolved_from=unresolved)
 
-        return self._turns.take(work)
+        try:
+            return self._turns.take(work)
+        finally:  # if one mass fails, the exception holds the others
+            _warn_if_unresolved(quarks[0], unresolved)
+
+
+def _warn_if_unresolved(masses: Reals, unresolved: NDArray[np.int64]) -> None:
+    doubtful = np.flatnonzero(unresolved)
+    if not doubtful.size:
+        return
+    worst = doubtful[np.argmin(unresolved[doubtful])]
+    others = "; for other masses see the result's unresolved_from" if doubtful.size > 1 else ""
+    warnings.warn(
+        f"mass {masses[worst]:g} is not resolved from t = {unresolved[worst]} on "
+        f"(see the Solver's slice_tolerance and max_iterations){others}",
+        stacklevel=3,
+    )
 
 
 def _expect(value: object, kind: type, name: str) -> None:
