@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lattice/core/status.h"
 #include "src/measure/contractions.h"
 #include "src/results/source_files.h"
 #include "src/results/used_sources.h"
@@ -79,6 +80,17 @@ static void add_earlier_mass(qs_mass_record *mass, const cJSON *item) {
     read_history(&mass->history, qs_entry_list(item, "history"));
 }
 
+qs_status qs_record_check_earlier(const qs_record *record, const cJSON *entry,
+                                  const qs_axis *masses, qs_error *error) {
+    for (int i = 0; i < masses->count; i++)
+        if (record->masses[i].overflowed && masses->origin[i] != QS_NOT_HELD &&
+            qs_entry_has_status(qs_entry_mass(entry, masses->origin[i]), "converged"))
+            return QS_FAIL(error, QS_NOT_FINITE,
+                           "a new correlator is not finite, so the earlier result is left as it "
+                           "was; check the smearing's alpha and the size of the source");
+    return QS_OK;
+}
+
 void qs_record_add_earlier(qs_record *record, const cJSON *entry, const qs_axis *masses) {
     record->earlier = entry;
     record->hops += amount(entry, "hops");
@@ -143,10 +155,13 @@ static bool add_failed_masses(cJSON *entry, const qs_record *record, const qs_se
         if (mass->status == QS_OK)
             continue;
         first = used ? first : mass->status;
-        used += (size_t)snprintf(message + used, sizeof message - used,
-                                 "%s%s (kappa %g) failed: %s at residual %.1e", used ? "; " : "",
-                                 qs_name_quark(settings->quarks[i]).text, settings->kappas[i],
-                                 status_word(mass->status), mass->residual);
+        char cause[64] = "in a correlator, though the solve converged";
+        if (!mass->overflowed)
+            snprintf(cause, sizeof cause, "at residual %.1e", mass->residual);
+        used +=
+            (size_t)snprintf(message + used, sizeof message - used, "%s%s (kappa %g) failed: %s %s",
+                             used ? "; " : "", qs_name_quark(settings->quarks[i]).text,
+                             settings->kappas[i], status_word(mass->status), cause);
     }
     return !used || (qs_entry_set_text(entry, "status", status_word(first)) &&
                      qs_entry_set_text(entry, "message", message));

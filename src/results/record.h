@@ -19,8 +19,10 @@ typedef struct qs_mass_record {
     qs_status status;
     double residual, seconds;
     int64_t iterations;
-    double slice_residual; /* the largest |r_t| / |x_t|; NaN if it is not known */
-    int unresolved_from;   /* 0: the pion is resolved at every t */
+    double slice_residual;        /* the largest |r_t| / |x_t|; NaN if it is not known */
+    int unresolved_from;          /* 0: the pion is resolved at every t */
+    bool overflowed;              /* its failure is a correlator that is not finite */
+    bool renewed[QS_MAX_SOURCES]; /* the earlier result's propagator was wrong, and is not kept */
     qs_history history;
 } qs_mass_record;
 
@@ -62,6 +64,11 @@ bool qs_record_resize(qs_record *record, const qs_settings *settings);
  * Collective. */
 void qs_record_field(qs_record *record, const qs_gauge *gauge);
 void qs_record_warning(qs_record *record, const char *sentence);
+
+/* For a result that grows: fails if a mass that had converged has now overflowed. A result drops no
+ * sink or source, so that mass would stay failed for good. */
+qs_status qs_record_check_earlier(const qs_record *record, const struct cJSON *entry,
+                                  const qs_axis *masses, qs_error *error);
 
 /* For a result that has grown: adds the costs and the residuals in the earlier `entry`, which must
  * outlast the record. Each mass that had failed must have been solved again. */

@@ -5,6 +5,7 @@
 #include "lattice/dirac/dirac.h"
 #include "src/krylov/blas.h"
 #include "src/measure/currents.h"
+#include "src/solver/recheck.h"
 #include "src/sweep/slots.h"
 #include "src/sweep/smeared_links.h"
 
@@ -27,15 +28,23 @@ static int64_t larger(int64_t a, int64_t b) {
     return a > b ? a : b;
 }
 
-/* Gauge fixing, making the operator and smearing follow one another, each beside the solver's
- * memory from the configuration before. */
+static qs_job job_of(const qs_settings *settings, const qs_geometry *geometry) {
+    return (qs_job){geometry, &settings->action, settings->quark_count, settings->quarks,
+                    QS_COLUMNS};
+}
+
+/* Gauge fixing, making the operator, checking a stored propagator and smearing follow one another,
+ * each beside the solver's memory from the configuration before. */
 static int64_t transient_bytes(const qs_settings *settings, const qs_geometry *geometry) {
     bool fixes = settings->gauge.fix != QS_FIX_NONE;
     for (int i = 0; i < settings->source_count; i++)
         fixes |= qs_source_is_gauge_dependent(&settings->sources[i]);
-    return larger(larger(fixes ? qs_gauge_fix_bytes(geometry) : 0,
-                         qs_dirac_transient_bytes(&settings->action, geometry)),
-                  qs_smearing_bytes(settings, geometry));
+    const qs_job job = job_of(settings, geometry);
+    const bool stores = settings->output.propagators != QS_PROPAGATORS_NONE;
+    return larger(
+        larger(fixes ? qs_gauge_fix_bytes(geometry) : 0,
+               qs_dirac_transient_bytes(&settings->action, geometry)),
+        larger(stores ? qs_recheck_bytes(&job) : 0, qs_smearing_bytes(settings, geometry)));
 }
 
 /* The forward propagator in hand, the source and the sequential source. */
@@ -60,8 +69,7 @@ static qs_status plan_solver(const qs_settings *settings, const qs_geometry *geo
                              qs_budget *budget, qs_error *error) {
     qs_options options = settings->solver;
     options.memory = budget->limit - budget->own_bytes;
-    const qs_job job = {geometry, &settings->action, settings->quark_count, settings->quarks,
-                        QS_COLUMNS};
+    const qs_job job = job_of(settings, geometry);
     qs_status status = QS_FAIL(error, QS_OUT_OF_MEMORY, "nothing is left for the solver");
     if (options.memory > 0)
         status = qs_plan_choose(&options, &job, &budget->plan, error);

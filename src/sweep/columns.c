@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
@@ -17,7 +18,8 @@ bool qs_columns_init(qs_columns *store, int64_t volume, int slots, int count, bo
     store->buffers = calloc((size_t)count, sizeof *store->buffers);
     store->seats = calloc((size_t)slots, sizeof *store->seats);
     store->taken = calloc((size_t)slots, sizeof *store->taken);
-    if (!store->buffers || !store->seats || !store->taken)
+    store->sums = calloc((size_t)slots, sizeof *store->sums);
+    if (!store->buffers || !store->seats || !store->taken || !store->sums)
         return false;
     for (; store->count < count; store->count++) {
         store->buffers[store->count].columns = qs_allocate(QS_COLUMNS * volume, sizeof(qs_spinor));
@@ -36,6 +38,7 @@ void qs_columns_free(qs_columns *store) {
     free(store->buffers);
     free(store->seats);
     free(store->taken);
+    free(store->sums);
     qs_release(store->partner);
     qs_atomic_discard(&store->scratch);
     *store = (qs_columns){0};
@@ -63,6 +66,10 @@ static int64_t scratch_offset(const qs_columns *store, int seat, int column) {
     return (int64_t)column_bytes(store) * (QS_COLUMNS * seat + column);
 }
 
+static uint32_t checksum(const qs_columns *store, const qs_spinor *field) {
+    return (uint32_t)crc32_z(0, (const unsigned char *)field, column_bytes(store));
+}
+
 static void spill(qs_columns *store, int seat, int column, const qs_spinor *field) {
     if (store->failure.status != QS_OK)
         return;
@@ -77,6 +84,7 @@ static void spill(qs_columns *store, int seat, int column, const qs_spinor *fiel
                         scratch_offset(store, seat, column), &store->failure);
     if (store->failure.status != QS_OK)
         qs_error_prefix(&store->failure, "the scratch file for waiting columns");
+    store->sums[seat][column] = checksum(store, field);
     store->spilled = true;
 }
 
@@ -91,6 +99,10 @@ static void recall(qs_columns *store, int seat, int column, qs_spinor *field) {
             qs_error_set(&store->failure, QS_IO_ERROR, "cannot read the scratch file in %s: %s",
                          store->folder, strerror(got ? errno : EIO));
     }
+    if (store->failure.status == QS_OK && checksum(store, field) != store->sums[seat][column])
+        qs_error_set(&store->failure, QS_IO_ERROR,
+                     "the scratch file in %s gave back other data than it was given",
+                     store->folder);
 }
 
 static qs_column_buffer *buffer_of(const qs_columns *store, int seat) {

@@ -16,8 +16,9 @@ typedef struct qs_column_buffer {
 typedef struct qs_columns {
     int64_t volume;
     int slots, count;
-    int *seats;  /* [slot], or -1 */
-    bool *taken; /* [seat] */
+    int *seats;                   /* [slot], or -1 */
+    bool *taken;                  /* [seat] */
+    uint32_t (*sums)[QS_COLUMNS]; /* [seat]: the checksums of its columns in the scratch file */
     qs_column_buffer *buffers;
     qs_spinor *partner;
     const char *folder;

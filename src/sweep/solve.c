@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
+#include "src/solver/recheck.h"
 #include "src/solver/resolution.h"
 #include "src/solver/solver.h"
 #include "src/sweep/sequential.h"
@@ -208,7 +209,57 @@ static qs_status solve_three_point(source_solve *now, qs_error *error) {
     return QS_OK;
 }
 
-/* One that cannot be read joins those to be solved. */
+/* A propagator that has been read back, on its way through qs_recheck. */
+typedef struct stored_columns {
+    source_solve *now;
+    qs_spinor *columns;
+} stored_columns;
+
+static const qs_spinor *give_stored_source(void *user, int column) {
+    return give_source(((stored_columns *)user)->now, column);
+}
+
+static qs_spinor *give_stored_solution(void *user, int place, int column) {
+    (void)place;
+    const stored_columns *stored = user;
+    return stored->columns + column * stored->now->measurement->workspace->geometry.volume;
+}
+
+/* `flaw` becomes QS_BAD_INPUT unless the columns are as good as those of a solve. */
+static qs_status recheck_stored(source_solve *now, int mass, qs_spinor *columns, qs_error *flaw,
+                                qs_error *error) {
+    const qs_settings *settings = now->measurement->settings;
+    stored_columns stored = {now, columns};
+    const qs_column_stream stream = {&stored, give_stored_source, give_stored_solution, NULL};
+    qs_mass_report report;
+    QS_TRY(qs_recheck(&settings->solver, now->dirac, settings->quarks[mass], QS_COLUMNS, &stream,
+                      &report, error));
+    *error = now->failure;
+    QS_TRY(qs_comm_agree(now->dirac->comm, error->status, error));
+    if (report.status != QS_OK)
+        qs_error_set(flaw, QS_BAD_INPUT, "its residual is %.1e", report.residual);
+    else if (report.unresolved_from)
+        qs_error_set(flaw, QS_BAD_INPUT, "its residual is too large on the time slice t = %d",
+                     report.unresolved_from);
+    return QS_OK;
+}
+
+/* The stored copy gives way only if it is known to be wrong, not if it could not be read. */
+static qs_status solve_again(source_solve *now, int mass, const qs_error *flaw, qs_error *error) {
+    const qs_measurement *measurement = now->measurement;
+    const bool wrong = flaw->status == QS_BAD_INPUT;
+    qs_tracker_warn(now->tracker, measurement->record,
+                    "the stored propagator of %s from source %d %s, so it is solved again: %s",
+                    qs_name_quark(measurement->settings->quarks[mass]).text, now->index,
+                    wrong ? "is wrong" : "cannot be read", flaw->message);
+    qs_columns_drop(&measurement->workspace->columns, qs_forward_slot(mass));
+    now->masses[now->count++] = mass;
+    measurement->record->masses[mass].renewed[now->index] = wrong;
+    return wrong
+               ? qs_stored_set_aside(measurement->stored, now->dirac->comm, now->index, mass, error)
+               : QS_OK;
+}
+
 static qs_status measure_stored(source_solve *now, int mass, qs_error *error) {
     const qs_measurement *measurement = now->measurement;
     qs_workspace *workspace = measurement->workspace;
@@ -217,17 +268,15 @@ static qs_status measure_stored(source_solve *now, int mass, qs_error *error) {
     for (int column = 0; column < QS_COLUMNS; column++)
         qs_columns_place(&workspace->columns, qs_forward_slot(mass), column);
     qs_spinor *columns = qs_columns_gather(&workspace->columns, qs_forward_slot(mass));
+    qs_error flaw = {.status = QS_OK};
+    flaw.status =
+        qs_stored_read(measurement->stored, &workspace->geometry, now->index, mass, columns, &flaw);
+    if (flaw.status == QS_OK)
+        QS_TRY(recheck_stored(now, mass, columns, &flaw, error));
+    if (flaw.status != QS_OK)
+        return solve_again(now, mass, &flaw, error);
     const qs_solution quark = {now->index, mass, now->source->position, true, .stored = true};
-    qs_error cause;
-    if (qs_stored_read(measurement->stored, &workspace->geometry, now->index, mass, columns,
-                       &cause) == QS_OK)
-        return qs_measure_mass(measurement, &quark, error);
-    qs_tracker_warn(now->tracker, measurement->record,
-                    "a propagator is solved again, and its stored copy left as it is: %s",
-                    cause.message);
-    qs_columns_drop(&workspace->columns, qs_forward_slot(mass));
-    now->masses[now->count++] = mass;
-    return QS_OK;
+    return qs_measure_mass(measurement, &quark, error);
 }
 
 static qs_status measure_all_stored(source_solve *now, qs_error *error) {
@@ -237,10 +286,6 @@ static qs_status measure_all_stored(source_solve *now, qs_error *error) {
         if (measurement->stored->plan->stored[mass])
             QS_TRY(measure_stored(now, mass, error));
     qs_timers_switch(&measurement->record->timers, before);
-    /* Three-point functions need the source, which a forward solve would have made. */
-    for (int column = 0; !now->count && measurement->workspace->currents && column < QS_COLUMNS;
-         column++)
-        QS_TRY(fill_column(now, column, error));
     return QS_OK;
 }
 
@@ -267,7 +312,8 @@ qs_status qs_solve_source(const qs_measurement *measurement, const qs_dirac *dir
         qs_slab_select(&workspace->forward_source,
                        source->type == QS_SOURCE_FILE ? QS_ALL_TIMES : source->position[3]);
     tracker->progress.source = index;
-    source_solve now = {measurement, dirac, tracker, source, index, .three_point = FORWARD};
+    source_solve now = {measurement, dirac, tracker, source, index, .three_point = FORWARD,
+                        .filled = -1};
     workspace->monitor = monitor;
     workspace->monitor_user = &now;
     const qs_status status = solve_all(&now, error);
