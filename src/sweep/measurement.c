@@ -1,22 +1,44 @@
 #include "src/sweep/measurement.h"
 
+#include <math.h>
+
 #include "lattice/core/status.h"
 #include "src/sweep/slots.h"
+
+bool qs_correlators_are_finite(const qs_workspace *workspace, int channels) {
+    const double *parts = (const double *)workspace->correlators;
+    bool finite = true;
+    for (int64_t i = 0; i < 2 * channels * qs_correlator_length(workspace); i++)
+        finite = finite && isfinite(parts[i]);
+    return !qs_comm_any(workspace->geometry.comm, !finite);
+}
+
+void qs_fail_overflowed_mass(const qs_measurement *measurement, int mass) {
+    qs_mass_record *record = &measurement->record->masses[mass];
+    qs_workspace_spoil(measurement->workspace, 0);
+    if (record->status != QS_OK)
+        return;
+    record->status = QS_NOT_FINITE;
+    record->overflowed = true;
+}
 
 static void contract(const qs_measurement *measurement, const qs_solution *quark,
                      const qs_spinor *columns) {
     const qs_workspace *workspace = measurement->workspace;
-    qs_contract_mesons(workspace->contractor, quark->position, columns, columns,
-                       workspace->correlators);
-    if (!qs_has_nucleon(measurement->settings->quarks[quark->mass])) {
-        qs_workspace_spoil(workspace, QS_MESON_COUNT);
-        return;
-    }
+    const bool has_nucleon = qs_has_nucleon(measurement->settings->quarks[quark->mass]);
     const double complex *phases = measurement->settings->action.boundary;
     const double complex boundary[4] = {phases[0], phases[1], phases[2],
                                         qs_time_phase(measurement)};
-    qs_contract_nucleon(workspace->contractor, quark->position, boundary, columns,
-                        workspace->correlators + QS_MESON_COUNT * qs_correlator_length(workspace));
+    qs_contract_mesons(workspace->contractor, quark->position, columns, columns,
+                       workspace->correlators);
+    if (has_nucleon)
+        qs_contract_nucleon(workspace->contractor, quark->position, boundary, columns,
+                            workspace->correlators +
+                                QS_MESON_COUNT * qs_correlator_length(workspace));
+    else
+        qs_workspace_spoil(workspace, QS_MESON_COUNT);
+    if (!qs_correlators_are_finite(workspace, QS_MESON_COUNT + has_nucleon))
+        qs_fail_overflowed_mass(measurement, quark->mass);
 }
 
 /* The mass that comes first in the run file is the quark, whichever was solved first. */
@@ -31,6 +53,10 @@ static qs_status measure_pair(const qs_measurement *measurement, const qs_soluti
         qs_timers_switch(&measurement->record->timers, QS_PHASE_CONTRACTIONS);
         qs_contract_mesons(workspace->contractor, quark->position, leads ? columns : partner,
                            leads ? partner : columns, workspace->correlators);
+        if (!qs_correlators_are_finite(workspace, QS_MESON_COUNT)) {
+            qs_fail_overflowed_mass(measurement, quark->mass);
+            qs_fail_overflowed_mass(measurement, other);
+        }
         qs_timers_switch(&measurement->record->timers, QS_PHASE_IO);
     } else {
         qs_workspace_spoil(workspace, 0);

@@ -35,6 +35,11 @@ static inline double complex qs_time_phase(const qs_measurement *measurement) {
     return measurement->links->plain->open_time ? 0 : measurement->settings->action.boundary[3];
 }
 
+/* Whether so many channels of the workspace's correlators are finite. Collective. */
+bool qs_correlators_are_finite(const qs_workspace *workspace, int channels);
+/* For correlators that are not: they all become NaN, and the mass fails. */
+void qs_fail_overflowed_mass(const qs_measurement *measurement, int mass);
+
 /* At every sink, alone and paired with the masses before it. Collective. */
 qs_status qs_measure_mass(const qs_measurement *measurement, const qs_solution *quark,
                           qs_error *error);

@@ -58,6 +58,11 @@ qs_status qs_sequential_measure(const qs_measurement *measurement, const qs_dira
         qs_contract_currents(workspace->currents, dirac, quark->position, columns,
                              workspace->correlators);
         row.two_point = qs_two_point_at_sink(columns, &workspace->forward_source);
+        if (!qs_correlators_are_finite(workspace, QS_LOCAL_CURRENTS + QS_CONSERVED_CURRENTS) ||
+            !isfinite(cabs(row.two_point))) {
+            qs_fail_overflowed_mass(measurement, quark->mass);
+            row.two_point = CMPLX(NAN, NAN);
+        }
         qs_timers_switch(&measurement->record->timers, QS_PHASE_IO);
     } else {
         qs_workspace_spoil(workspace, 0);

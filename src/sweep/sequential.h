@@ -12,7 +12,7 @@ bool qs_sequential_is_possible(const qs_measurement *measurement, int three_poin
 qs_status qs_sequential_prepare(const qs_measurement *measurement, int three_point,
                                 const int source_position[4], qs_error *error);
 
-/* Writes one mass's row, which is NaN unless the solution has converged. */
+/* Writes one mass's row, which is NaN unless the solution has converged and all of it is finite. */
 qs_status qs_sequential_measure(const qs_measurement *measurement, const qs_dirac *dirac,
                                 int three_point, const qs_solution *quark, qs_error *error);
 

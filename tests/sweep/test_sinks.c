@@ -72,7 +72,38 @@ START_TEST(a_failed_mass_is_nan_at_every_sink) {
 }
 END_TEST
 
+#define OVERFLOWS "steps: 200, alpha: 1"
+
+/* In the third case only the nucleon overflows, and in the last only the currents. */
+static const struct {
+    const char *sections, *spoilt, *sound;
+} overflows[] = {
+    {"measure: {sinks: [{" OVERFLOWS "}]}", "/sinks/0/mesons/pion", "/mesons/pion"},
+    {"source: [{type: smeared, " OVERFLOWS "}, {type: point}]", "/sources/0/mesons/pion",
+     "/sources/1/mesons/pion"},
+    {"measure: {sinks: [{steps: 125, alpha: 1}]}", "/sinks/0/baryons/nucleon", "/baryons/nucleon"},
+    {"measure: {unequal_masses: true, sinks: [{" OVERFLOWS "}]}", "/sinks/0/unequal_mesons/pion",
+     "/unequal_mesons/pion"},
+    {"source: {type: smeared, steps: 80, alpha: 1}\n"
+     "measure: {three_point: [{separation: 1, sink: {steps: 100, alpha: 1}}]}",
+     "/three_point/0/local", "/baryons/nucleon"}};
+
+START_TEST(a_correlator_that_is_not_finite_fails_its_mass) {
+    const char *folder = sweep_folder(tiny_lattice, 1);
+    assert_exit(
+        run_with(folder, "out", text("action: {masses: [1, 2]}\n%s", overflows[_i].sections)), 1);
+    const cJSON *entry = summary_entry(sweep_summary(folder, "out"), 0);
+    assert_contains(qs_entry_text(entry, "message"), "not_finite in a correlator");
+    for (int mass = 0; mass < 2; mass++)
+        ck_assert(qs_entry_has_status(entry_mass(entry, mass), "not_finite"));
+    ck_assert(row_is_nan(read_dataset(folder, "out/conf.0.h5", overflows[_i].spoilt), 0));
+    ck_assert(!row_is_nan(read_dataset(folder, "out/conf.0.h5", overflows[_i].sound), 0));
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, each_sink_equals_a_run_of_its_own, 0, 2);
     tcase_add_test(tests, a_failed_mass_is_nan_at_every_sink);
+    tcase_add_loop_test(tests, a_correlator_that_is_not_finite_fails_its_mass, 0,
+                        sizeof overflows / sizeof *overflows);
 }
