@@ -5,6 +5,7 @@
 #include "lattice/core/status.h"
 #include "src/results/provenance.h"
 #include "src/results/source_files.h"
+#include "src/runfile/advice.h"
 
 static qs_noise_kind choose_noise(const qs_settings *settings, const qs_gauge *gauge) {
     bool noisy = false;
@@ -99,11 +100,17 @@ static qs_status fix_gauge(const qs_settings *settings, qs_gauge *gauge, qs_reco
     return refuse_foreign_files(settings, gauge->geometry.comm, record, error);
 }
 
+/* The user is told once, as the run starts. Each result keeps the sentence too. */
+static void keep_advice(void *record, const char *sentence) {
+    qs_record_warning(record, sentence);
+}
+
 qs_status qs_sources_fix_gauge(const qs_settings *settings, qs_gauge *gauge, qs_record *record,
                                const qs_tracker *tracker, qs_error *error) {
     QS_TRY(settings->gauge.fix == QS_FIX_NONE
                ? warn_if_unfixed(settings, gauge, record, tracker, error)
                : fix_gauge(settings, gauge, record, error));
     warn_of_foreign_files(settings, record, tracker);
+    qs_settings_advise(settings, keep_advice, record);
     return QS_OK;
 }
