@@ -177,6 +177,9 @@ QS_API qs_status qs_gauge_read(const char *path, const int *extents, const qs_co
 QS_API qs_status qs_gauge_from_array(const double *links, const int *extents, const qs_comm *comm,
                                      const int *grid, qs_gauge **gauge, qs_error *error);
 QS_API void qs_gauge_destroy(qs_gauge *gauge);
+/* What the checks of a file or an array left in doubt, such as links that seem to be in the wrong
+ * order: a sentence for each index from 0, then NULL. It lasts as long as the field. */
+QS_API const char *qs_gauge_warning(const qs_gauge *gauge, int index);
 /* Four numbers each: the whole lattice, this rank's part, and where it starts. Any may be NULL. */
 QS_API void qs_gauge_extents(const qs_gauge *gauge, int *global, int *local, int *origin);
 QS_API qs_status qs_gauge_plaquette(const qs_gauge *gauge, double *plaquette, qs_error *error);

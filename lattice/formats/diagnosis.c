@@ -68,35 +68,44 @@ typedef struct reordering {
     double plaquette;
 } reordering;
 
-static reordering best_reordering(const char *path, const qs_gauge_header *header) {
-    const qs_format_entry *format = qs_format_entry_of(header->format);
+static reordering best_reordering(const qs_sampled_links *links, const int extents[4]) {
     reordering best = {0};
-    qs_input input;
-    if (!format->link_number || qs_input_open(&input, path, NULL) != QS_OK)
-        return best;
     for (unsigned digits = 0; digits < 4 * 4 * 4 * 4; digits++) {
-        qs_gauge_header other = *header;
+        reordering other = {0};
         unsigned taken = 0;
         for (unsigned mu = 0; mu < 4; mu++) {
             const unsigned from = digits >> 2 * mu & 3U;
-            other.extents[mu] = header->extents[from];
+            other.extents[mu] = extents[from];
             taken |= 1U << from;
         }
-        double plaquette;
-        if (taken == 0xf && memcmp(other.extents, header->extents, sizeof other.extents) != 0 &&
-            qs_sample_plaquette(&input, format, &other, QS_SAMPLED_SITES, &plaquette, NULL) ==
+        if (taken == 0xf && memcmp(other.extents, extents, sizeof other.extents) != 0 &&
+            qs_sample_plaquette(links, other.extents, QS_SAMPLED_SITES, &other.plaquette, NULL) ==
                 QS_OK &&
-            plaquette > best.plaquette) {
-            best.plaquette = plaquette;
-            memcpy(best.extents, other.extents, sizeof best.extents);
-        }
+            other.plaquette > best.plaquette)
+            best = other;
     }
-    qs_input_close(&input);
+    return best;
+}
+
+/* A binary file is sampled in its own order of sites. Other links need to be on one rank. */
+static reordering find_reordering(const qs_gauge *gauge, const char *path,
+                                  const qs_gauge_header *header) {
+    const qs_geometry *geometry = &gauge->geometry;
+    reordering best = {0};
+    qs_input input;
+    if (header && qs_format_entry_of(header->format)->link_number) {
+        if (qs_input_open(&input, path, NULL) == QS_OK)
+            best = best_reordering(&(qs_sampled_links){.input = &input, .header = header},
+                                   geometry->global);
+        qs_input_close(&input);
+    } else if (geometry->volume == geometry->global_volume) {
+        best = best_reordering(&(qs_sampled_links){.array = gauge->links}, geometry->global);
+    }
     return best;
 }
 
 /* A wrong extent gives a direction the wrong stride, which empties all planes along it. */
-static bool note_scrambling(const char *path, const qs_comm *comm, const qs_gauge_header *header,
+static bool note_scrambling(const qs_gauge *gauge, const char *path, const qs_gauge_header *header,
                             const qs_plaquette_parts *parts, qs_gauge_info *info) {
     static const char *const planes[6] = {"xy", "xz", "xt", "yz", "yt", "zt"};
     int lowest = 0;
@@ -104,7 +113,9 @@ static bool note_scrambling(const char *path, const qs_comm *comm, const qs_gaug
         lowest = parts->planes[plane] < parts->planes[lowest] ? plane : lowest;
     if (parts->planes[lowest] > UNRELATED)
         return false;
-    reordering best = qs_comm_rank(comm) == 0 ? best_reordering(path, header) : (reordering){0};
+    const qs_comm *comm = gauge->geometry.comm;
+    reordering best =
+        qs_comm_rank(comm) == 0 ? find_reordering(gauge, path, header) : (reordering){0};
     qs_comm_broadcast(comm, &best, sizeof best, 0);
     const int *n = best.extents;
     char cause[QS_NOTE_BYTES] =
@@ -148,11 +159,12 @@ static void note_stated_boundary(const char *stated, int mu, qs_gauge_info *info
                 "xyzt"[mu], stated, open ? "open" : "periodic", cause);
 }
 
-void qs_note_doubts(const char *path, const qs_comm *comm, const qs_gauge_header *header,
+void qs_note_doubts(const qs_gauge *gauge, const char *path, const qs_gauge_header *header,
                     const qs_plaquette_parts *parts, qs_gauge_info *info) {
-    const bool scrambled = note_scrambling(path, comm, header, parts, info);
+    const bool scrambled = note_scrambling(gauge, path, header, parts, info);
     for (int mu = 3; mu >= 0; mu--) {
-        note_stated_boundary(header->boundaries[mu], mu, info);
+        if (header)
+            note_stated_boundary(header->boundaries[mu], mu, info);
         if (!scrambled)
             note_seam(parts, mu, info);
     }

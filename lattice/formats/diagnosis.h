@@ -13,10 +13,11 @@ qs_status qs_refuse_schroedinger(const qs_plaquette_parts *parts, const int exte
                                  const qs_gauge_header *header, qs_error *error);
 
 /* Adds a note, with the likely cause, if the field looks scrambled, does not close, or has another
- * boundary than its header says. `info` has the verdict on the links. Collective.
+ * boundary than its header says. `info` has the verdict on the links. `path` and `header`
+ * are NULL for links from an array. Collective.
  * Scrambled means a plane's plaquette below 0.1, unless positive and confirmed by the header; not
  * closing means plaquettes across an edge below 0.3 of the others. */
-void qs_note_doubts(const char *path, const qs_comm *comm, const qs_gauge_header *header,
+void qs_note_doubts(const qs_gauge *gauge, const char *path, const qs_gauge_header *header,
                     const qs_plaquette_parts *parts, qs_gauge_info *info);
 
 void qs_add_note(qs_gauge_info *info, const char *format, ...)

@@ -49,8 +49,6 @@ typedef struct qs_read_options {
     bool ignore_mismatch; /* a wrong checksum, plaquette or link trace only leaves a note */
 } qs_read_options;
 
-enum { QS_MAX_NOTES = 8, QS_NOTE_BYTES = 240 };
-
 typedef struct qs_gauge_info {
     qs_gauge_format format;
     int precision; /* 32 or 64 */

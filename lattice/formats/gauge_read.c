@@ -11,7 +11,7 @@
 #define HEADER_TOLERANCE 1e-5
 enum { FULL_DECIMALS = 6 };
 
-/* A field as the file stores it. */
+/* A field as the file or the array stores it. An array leaves the header all zero. */
 typedef struct reading {
     qs_gauge_header header;
     qs_gauge *gauge;
@@ -110,15 +110,15 @@ static bool same_lattice(const reading *a, const reading *b) {
     return !memcmp(a->header.extents, b->header.extents, sizeof a->header.extents);
 }
 
-static bool is_schroedinger(const reading *r, qs_error *error) {
-    return qs_refuse_schroedinger(&r->plaquettes, r->header.extents, &r->header, error) != QS_OK;
+static bool is_schroedinger(const reading *r) {
+    return qs_refuse_schroedinger(&r->plaquettes, r->header.extents, &r->header, NULL) != QS_OK;
 }
 
 /* A Schroedinger-functional field explains a plaquette that neither reading gives. */
 static bool explains_more(const reading *other, const reading *r) {
     if (other->info.header_plaquette == QS_CHECK_OK)
         return same_lattice(other, r) && plaquette_gap(other) < plaquette_gap(r);
-    return r->info.header_plaquette == QS_CHECK_MISMATCH && is_schroedinger(other, NULL);
+    return r->info.header_plaquette == QS_CHECK_MISMATCH && is_schroedinger(other);
 }
 
 /* A sample of plaquettes chose between openQCD and DDalphaAMG. Their headers have all digits, so
@@ -178,12 +178,15 @@ static qs_status judge_header(reading *r, bool ignore_mismatch, qs_error *error)
         info->notes[first]);
 }
 
+/* The checks that every field from outside must pass. `path` is NULL for an array. */
 static qs_status judge(const char *path, reading *r, bool ignore_mismatch, qs_error *error) {
+    const qs_gauge_header *header = path ? &r->header : NULL;
     qs_link_report report;
     const qs_status links = qs_links_verify(r->gauge, &report, error);
     r->info.unitarity = report.unitarity;
     r->info.time_boundary = report.open_time ? QS_TIME_OPEN : QS_TIME_PERIODIC;
-    note_what_is_unverified(r);
+    if (path)
+        note_what_is_unverified(r);
     if (links != QS_OK) {
         if (r->looks_swapped)
             qs_error_prefix(error, "the links are byte-swapped, against what the header says");
@@ -191,18 +194,21 @@ static qs_status judge(const char *path, reading *r, bool ignore_mismatch, qs_er
             qs_error_prefix(error, "checksum mismatch, and the data are damaged");
         return links;
     }
-    if (is_schroedinger(r, error)) {
+    if (qs_refuse_schroedinger(&r->plaquettes, r->gauge->geometry.global, header, error) != QS_OK) {
         r->info.time_boundary = QS_TIME_SCHROEDINGER;
         return QS_BAD_INPUT;
     }
     r->info.sign_undone = report.sign_folded;
-    qs_note_doubts(path, r->gauge->geometry.comm, &r->header, &r->plaquettes, &r->info);
-    QS_TRY(judge_header(r, ignore_mismatch, error));
+    qs_note_doubts(r->gauge, path, header, &r->plaquettes, &r->info);
+    if (path)
+        QS_TRY(judge_header(r, ignore_mismatch, error));
     if (report.sign_folded)
         qs_add_note(&r->info,
                     "the time links of the last slice were stored negated (det U = -1); this "
                     "antiperiodic boundary sign was undone, so that it is not applied twice");
     qs_links_project(r->gauge, &report);
+    r->gauge->note_count = r->info.note_count;
+    memcpy(r->gauge->notes, r->info.notes, sizeof r->gauge->notes);
     return QS_OK;
 }
 
@@ -256,13 +262,9 @@ qs_status qs_gauge_read(const char *path, const int *extents, const qs_comm *com
 }
 
 static qs_status accept_links(qs_gauge *gauge, qs_error *error) {
-    qs_link_report report;
-    qs_plaquette_parts plaquettes;
-    QS_TRY(qs_links_verify(gauge, &report, error));
-    QS_TRY(qs_gauge_plaquette_parts(gauge, &plaquettes, error));
-    QS_TRY(qs_refuse_schroedinger(&plaquettes, gauge->geometry.global, NULL, error));
-    qs_links_project(gauge, &report);
-    return QS_OK;
+    reading r = {.gauge = gauge};
+    QS_TRY(qs_gauge_plaquette_parts(gauge, &r.plaquettes, error));
+    return judge(NULL, &r, false, error);
 }
 
 qs_status qs_gauge_from_array(const double *links, const int *extents, const qs_comm *comm,

@@ -98,9 +98,10 @@ static bool same_extents(const int a[4], const int b[4]) {
 
 static qs_status plaquettes_of_both(const qs_input *input, const qs_gauge_header readings[2],
                                     int64_t sites, double found[2], qs_error *error) {
-    for (int i = 0; i < 2; i++)
-        QS_TRY(qs_sample_plaquette(input, formats[readings[i].format], &readings[i], sites,
-                                   &found[i], error));
+    for (int i = 0; i < 2; i++) {
+        const qs_sampled_links links = {.input = input, .header = &readings[i]};
+        QS_TRY(qs_sample_plaquette(&links, readings[i].extents, sites, &found[i], error));
+    }
     return QS_OK;
 }
 

@@ -53,6 +53,10 @@ void qs_gauge_extents(const qs_gauge *gauge, int *global, int *local, int *origi
     }
 }
 
+const char *qs_gauge_warning(const qs_gauge *gauge, int index) {
+    return gauge && index >= 0 && index < gauge->note_count ? gauge->notes[index] : NULL;
+}
+
 uint64_t qs_gauge_fingerprint(const qs_gauge *gauge) {
     const qs_geometry *geometry = &gauge->geometry;
     uint64_t sum = 0;

@@ -5,11 +5,15 @@
 #include "lattice/core/geometry.h"
 #include "lattice/core/su3.h"
 
+enum { QS_MAX_NOTES = 8, QS_NOTE_BYTES = 240 };
+
 struct qs_gauge {
     qs_geometry geometry;
     qs_su3 *links;     /* [local site][direction] */
     bool open_time;    /* the time links of the last slice are exactly zero */
     qs_comm *own_comm; /* the geometry's, once the field is a user's handle; else NULL */
+    int note_count;    /* of a field from outside: what its checks left in doubt, or changed */
+    char notes[QS_MAX_NOTES][QS_NOTE_BYTES];
 };
 
 /* The unit field. Collective. */

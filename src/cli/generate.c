@@ -72,6 +72,10 @@ static void print_thermalising(int64_t done, int64_t all, double plaquette) {
             (long long)all, plaquette);
 }
 
+static void print_doubt(const char *path, const char *note) {
+    cli_print_line(stderr, "quarkshift generate: note: %s: %s", path, note);
+}
+
 static void print_written(const char *path, double plaquette) {
     cli_print_line(stdout, "%s  plaquette %.8f", path, plaquette);
     fflush(stdout);
@@ -85,6 +89,7 @@ static int generate(const cli_call *call) {
                              .spacing = 40,
                              .precision = 64,
                              .out = "",
+                             .doubted = print_doubt,
                              .thermalising = print_thermalising,
                              .written = print_written};
     if (!read_request(call, &r))

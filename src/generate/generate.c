@@ -53,7 +53,10 @@ static qs_status first_field(const qs_generate_request *r, const qs_comm *world,
     if (r->start) {
         qs_read_options options = {.comm = world};
         memcpy(options.extents, r->extents, sizeof options.extents);
-        return qs_gauge_load(r->start, &options, gauge, NULL, error);
+        QS_TRY(qs_gauge_load(r->start, &options, gauge, NULL, error));
+        for (int i = 0; qs_comm_rank(world) == 0 && i < (*gauge)->note_count; i++)
+            r->doubted(r->start, (*gauge)->notes[i]);
+        return QS_OK;
     }
     qs_geometry geometry;
     QS_TRY(qs_geometry_init(&geometry, r->extents, world, NULL, error));

@@ -16,6 +16,7 @@ typedef struct qs_generate_request {
     bool force;        /* replace files that exist */
 
     /* Called on rank 0. */
+    void (*doubted)(const char *path, const char *note); /* of the `start` field */
     void (*thermalising)(int64_t done, int64_t all, double plaquette);
     void (*written)(const char *path, double plaquette);
 } qs_generate_request;

@@ -38,8 +38,7 @@ static PyObject *describe_gauge(glue_call *call, qs_status status, qs_gauge *gau
                          PyLong_FromVoidPtr(gauge->links));
 }
 
-static qs_status load(const char *path, const char *keys, qs_gauge **gauge, qs_gauge_info *info,
-                      qs_error *error) {
+static qs_status load(const char *path, const char *keys, qs_gauge **gauge, qs_error *error) {
     qs_settings settings;
     const qs_status status = glue_read_keys(keys, "Gauge.read", &settings, error);
     if (status != QS_OK)
@@ -47,22 +46,18 @@ static qs_status load(const char *path, const char *keys, qs_gauge **gauge, qs_g
     qs_read_options options = {.ignore_mismatch = settings.gauge.ignore_mismatch};
     memcpy(options.extents, settings.gauge.lattice, sizeof options.extents);
     qs_settings_free(&settings);
-    return qs_gauge_load(path, &options, gauge, info, error);
+    return qs_gauge_load(path, &options, gauge, NULL, error);
 }
 
 static PyObject *gauge_read(PyObject *module, PyObject *arguments) {
     (void)module;
     const char *path, *keys;
-    PyObject *note;
-    if (!PyArg_ParseTuple(arguments, "ysO", &path, &keys, &note))
+    if (!PyArg_ParseTuple(arguments, "ys", &path, &keys))
         return NULL;
     glue_call call = {0};
     glue_leave_python(&call);
     qs_gauge *gauge = NULL;
-    qs_gauge_info info;
-    const qs_status status = load(path, keys, &gauge, &info, &call.error);
-    for (int i = 0; status == QS_OK && i < info.note_count; i++)
-        glue_notify(&call, note, "(y)", info.notes[i]);
+    const qs_status status = load(path, keys, &gauge, &call.error);
     return describe_gauge(&call, status, status == QS_OK ? gauge : NULL);
 }
 
@@ -81,6 +76,16 @@ static PyObject *gauge_from_array(PyObject *module, PyObject *arguments) {
     PyObject *description = describe_gauge(&call, status, gauge);
     PyBuffer_Release(&links);
     return description;
+}
+
+static PyObject *gauge_warning(PyObject *module, PyObject *arguments) {
+    (void)module;
+    PyObject *field;
+    int index;
+    if (!PyArg_ParseTuple(arguments, "Oi", &field, &index))
+        return NULL;
+    const qs_gauge *gauge = PyCapsule_GetPointer(field, "qs_gauge");
+    return gauge ? Py_BuildValue("y", qs_gauge_warning(gauge, index)) : NULL;
 }
 
 static PyObject *dirac_create(PyObject *module, PyObject *arguments) {
@@ -130,6 +135,7 @@ static PyObject *dirac_apply(PyObject *module, PyObject *arguments) {
 
 PyMethodDef glue_field_functions[] = {{"gauge_read", gauge_read, METH_VARARGS, NULL},
                                       {"gauge_from_array", gauge_from_array, METH_VARARGS, NULL},
+                                      {"gauge_warning", gauge_warning, METH_VARARGS, NULL},
                                       {"dirac_create", dirac_create, METH_VARARGS, NULL},
                                       {"dirac_apply", dirac_apply, METH_VARARGS, NULL},
                                       {0}};

@@ -1,6 +1,23 @@
 /* Sound links in the wrong order load, but with a note that names the likely cause. */
 #include "tests/support/file_field.h"
 
+/* The public calls give the same warnings for the file and for its links as an array. */
+static void assert_same_by_every_route(const char *path, const int extents[4],
+                                       const qs_gauge_info *info) {
+    qs_gauge *gauges[2];
+    qs_error error;
+    ASSERT_OK(qs_gauge_read(path, NULL, NULL, NULL, &gauges[0], &error));
+    ASSERT_OK(
+        qs_gauge_from_array((const double *)field->links, extents, NULL, NULL, &gauges[1], &error));
+    for (int route = 0; route < 2; route++) {
+        for (int i = 0; i < info->note_count; i++)
+            ck_assert_pstr_eq(qs_gauge_warning(gauges[route], i), info->notes[i]);
+        ck_assert_ptr_null(qs_gauge_warning(gauges[route], info->note_count));
+        ck_assert_ptr_null(qs_gauge_warning(gauges[route], -1));
+        qs_gauge_destroy(gauges[route]);
+    }
+}
+
 static const char *notes_with_extents(const int extents[4]) {
     qs_gauge relabelled = *field;
     memcpy(relabelled.geometry.global, extents, sizeof relabelled.geometry.global);
@@ -10,6 +27,7 @@ static const char *notes_with_extents(const int extents[4]) {
     qs_error error;
     ASSERT_OK(qs_gauge_load(path, NULL, &gauge, &info, &error));
     qs_gauge_destroy(gauge);
+    assert_same_by_every_route(path, extents, &info);
     return notes_of(&info);
 }
 
@@ -38,8 +56,31 @@ START_TEST(transposed_links_or_swapped_directions_look_scrambled) {
 }
 END_TEST
 
+START_TEST(a_sign_in_the_links_is_told_by_every_route) {
+    for (int link = 4 * (192 - 48) + 3; link < 4 * 192; link += 4)
+        for (int k = 0; k < 9; k++)
+            field->links[link].e[k / 3][k % 3] *= -1;
+    assert_contains(notes_with_extents(given.extents), "boundary sign was undone");
+}
+END_TEST
+
+START_TEST(generate_tells_of_a_scrambled_start) {
+    transform_gauge(field, 1);
+    qs_gauge relabelled = *field;
+    memcpy(relabelled.geometry.global, permuted[0], sizeof relabelled.geometry.global);
+    const char *path = nersc_file(&relabelled, FULL_DOUBLE, link_bytes(field, 3, 64, true), true);
+    const program_result run =
+        RUN_PROGRAM("generate", "--start", path, "--beta=6", "--thermalise=0", "--spacing=1",
+                    "--out", scratch_folder());
+    assert_exit(run, 0);
+    assert_contains(run.err, "looks scrambled");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, make_field, drop_field);
     tcase_add_loop_test(tests, permuted_extents_are_put_right, 0, COUNT(permuted));
     tcase_add_loop_test(tests, transposed_links_or_swapped_directions_look_scrambled, 0, 2);
+    tcase_add_test(tests, a_sign_in_the_links_is_told_by_every_route);
+    tcase_add_test(tests, generate_tells_of_a_scrambled_start);
 }

@@ -53,6 +53,24 @@ def test_real_broadcast_links_make_the_unit_field():
     assert (unit.extents, unit.plaquette) == ((6, 2, 2, 4), 1)
 
 
+@pytest.mark.parametrize(
+    ("scramble", "cause"),
+    [
+        (lambda u: u[..., ::-1, :, :], "order of sites, directions"),
+        (lambda u: u.transpose(3, 2, 1, 0, 4, 5, 6), "order of sites, directions"),
+        (lambda u: u.reshape(4, 6, 4, 8, 4, 3, 3), "as 4x6x4x8 gives"),
+        (lambda u: u[:6], "does not close periodically in t"),
+    ],
+)
+def test_an_array_gets_the_warnings_of_a_file(gauge, scramble, cause):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        qs.Gauge(gauge.links)
+    with pytest.warns(UserWarning, match=cause) as seen:
+        qs.Gauge(scramble(gauge.links))
+    assert seen[0].filename == __file__
+
+
 def test_links_cannot_be_changed(gauge):
     with pytest.raises(ValueError):
         gauge.links[0] = 0

@@ -23,7 +23,8 @@ class Gauge:
     """An SU(3) gauge field, which never changes.
 
     `links[t, z, y, x, direction, 3, 3]` are copied, verified and projected to SU(3). The directions
-    are x, y, z, t. Pass them without boundary phases or smearing.
+    are x, y, z, t. Pass them without boundary phases or smearing. They get the checks and the
+    warnings of a file.
     """
 
     def __init__(self, links: ArrayLike) -> None:
@@ -31,6 +32,7 @@ class Gauge:
         if array.shape[4:] != (4, 3, 3):
             raise InputError(f"links has the shape {array.shape}; it must be (t, z, y, x, 4, 3, 3)")
         self._adopt(core.gauge_from_array(array, array.shape[3::-1]))
+        self._warn("links[t, z, y, x, direction], with the directions x, y, z, t")
 
     @classmethod
     def read(
@@ -42,14 +44,16 @@ class Gauge:
     ) -> Gauge:
         """Reads and verifies a file of any known format. The keywords are the run file's."""
         keys = {"lattice": lattice, "ignore_mismatch": ignore_mismatch}
-        notes: list[bytes] = []
         gauge = cls.__new__(cls)
-        gauge._adopt(
-            core.gauge_read(_input.path(path), _input.section_text("gauge", keys), notes.append)
-        )
-        for note in notes:
-            warnings.warn(f"{os.fsdecode(path)}: {note.decode(errors='replace')}", stacklevel=2)
+        gauge._adopt(core.gauge_read(_input.path(path), _input.section_text("gauge", keys)))
+        gauge._warn(os.fsdecode(path))
         return gauge
+
+    def _warn(self, origin: str) -> None:
+        index = 0
+        while note := core.gauge_warning(self._handle, index):
+            warnings.warn(f"{origin}: {note.decode(errors='replace')}", stacklevel=3)
+            index += 1
 
     def _adopt(self, field: core.Field) -> None:
         self._handle, self._extents, self._plaquette, self._open_time, address = field
