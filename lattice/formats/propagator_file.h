@@ -4,6 +4,7 @@
 
 #include "lattice/dirac/action.h"
 #include "lattice/files/atomic_file.h"
+#include "lattice/gauge/fixing.h"
 
 /* What the file says about how the propagator was made. */
 typedef struct qs_propagator_label {
@@ -14,8 +15,10 @@ typedef struct qs_propagator_label {
     int source_position[4];
     qs_link_smearing source_links;
     double residual;        /* the true one reached */
-    const char *gauge_file; /* these two may be NULL */
-    const char *gauge_checksum;
+    const char *gauge_file; /* these three may be NULL */
+    const char *gauge_checksum, *gauge_fingerprint;
+    const char *gauge_fix; /* "coulomb" or "landau" if that field was then fixed, else NULL */
+    qs_fixing_result fixing;
 } qs_propagator_label;
 
 /* `columns` is [3 source spin + source colour][local site]; `precision` is 32 or 64. The file

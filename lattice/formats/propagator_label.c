@@ -1,5 +1,6 @@
 #include "lattice/formats/propagator_label.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -22,23 +23,43 @@ static bool is_anisotropic(const qs_action *action) {
     return action->xi0 != 1 || action->nu != 1 || qs_action_csw_t(action) != action->csw;
 }
 
+static double complex boundary_phase(const qs_propagator_label *label, int mu) {
+    return mu == 3 && label->open_time ? 0 : label->action.boundary[mu];
+}
+
+/* Chroma's TWISTED_FERMBC spreads a phase over all links, so its propagators are not ours. */
+static bool has_twisted_boundary(const qs_propagator_label *label) {
+    bool twisted = false;
+    for (int mu = 0; mu < 4; mu++)
+        twisted |= cimag(boundary_phase(label, mu)) != 0;
+    return twisted;
+}
+
+/* Chroma builds its clover term from links that hold the boundary's zero, and we do not. */
+static bool has_clover_across_cut(const qs_action *action) {
+    return action->boundary[3] == 0 && qs_action_csw_t(action) != 0;
+}
+
 /* An action that Chroma's elements cannot state in full gets a name that Chroma does not know, so
  * that no program rebuilds another operator from the label. */
 static const char *chroma_action(const qs_propagator_label *label) {
     const qs_action *action = &label->action;
     if (label->quark.twisted_mass != 0 || label->open_time || action->plain_clover_links ||
-        action->clover != QS_CLOVER_LINEAR ||
+        action->clover != QS_CLOVER_LINEAR || has_twisted_boundary(label) ||
+        has_clover_across_cut(action) ||
         (qs_link_smearing_is_active(&action->links) && action->links.type != QS_LINKS_STOUT))
         return "QUARKSHIFT";
     return qs_action_has_clover(action) ? "CLOVER" : "WILSON";
 }
 
 static void add_boundary(xml *out, const qs_propagator_label *label) {
-    int sign[4];
-    for (int mu = 0; mu < 4; mu++) {
-        const double complex phase = mu == 3 && label->open_time ? 0 : label->action.boundary[mu];
-        sign[mu] = phase == 0 ? 0 : creal(phase) < 0 ? -1 : 1;
+    if (has_twisted_boundary(label)) {
+        add(out, "<FermionBC><FermBC>QUARKSHIFT</FermBC></FermionBC>");
+        return;
     }
+    int sign[4];
+    for (int mu = 0; mu < 4; mu++)
+        sign[mu] = (int)round(creal(boundary_phase(label, mu)));
     add(out,
         "<FermionBC><FermBC>SIMPLE_FERMBC</FermBC><boundary>%d %d %d %d</boundary></FermionBC>",
         sign[0], sign[1], sign[2], sign[3]);
@@ -106,19 +127,38 @@ static void add_further_terms(xml *out, const qs_propagator_label *label) {
     add_links(out, "source_links", &label->source_links);
 }
 
-static void add_own_element(xml *out, const qs_propagator_label *label) {
-    char source[64], file[2048], checksum[64];
-    qs_xml_escape(label->source_type, source, sizeof source);
+/* A propagator in a fixed gauge does not solve the equation on the file's field. So the file is not
+ * named where a reader looks for the propagator's own field. */
+static void add_gauge_field(xml *out, const qs_propagator_label *label) {
+    char file[2048], checksum[64], fingerprint[64];
     qs_xml_escape(label->gauge_file, file, sizeof file);
     qs_xml_escape(label->gauge_checksum, checksum, sizeof checksum);
-    const double complex *b = label->action.boundary;
+    qs_xml_escape(label->gauge_fingerprint, fingerprint, sizeof fingerprint);
+    if (label->gauge_fix)
+        add(out,
+            "<gauge_fixing><gauge>%s</gauge><precision>%.3e</precision>"
+            "<functional>%.17g</functional><before_fixing>",
+            label->gauge_fix, label->fixing.theta, label->fixing.functional);
     add(out,
-        "<quarkshift><version>" QS_VERSION "</version><gauge_file>%s</gauge_file>"
-        "<gauge_checksum>%s</gauge_checksum><source>%s</source><residual>%.3e</residual>"
+        "<gauge_file>%s</gauge_file><gauge_checksum>%s</gauge_checksum>"
+        "<gauge_fingerprint>%s</gauge_fingerprint>",
+        file, checksum, fingerprint);
+    if (label->gauge_fix)
+        add(out, "</before_fixing></gauge_fixing>");
+}
+
+static void add_own_element(xml *out, const qs_propagator_label *label) {
+    char source[64];
+    qs_xml_escape(label->source_type, source, sizeof source);
+    const double complex *b = label->action.boundary;
+    add(out, "<quarkshift><version>" QS_VERSION "</version>");
+    add_gauge_field(out, label);
+    add(out,
+        "<source>%s</source><residual>%.3e</residual>"
         "<boundary_re>%.17g %.17g %.17g %.17g</boundary_re>"
         "<boundary_im>%.17g %.17g %.17g %.17g</boundary_im>",
-        file, checksum, source, label->residual, creal(b[0]), creal(b[1]), creal(b[2]), creal(b[3]),
-        cimag(b[0]), cimag(b[1]), cimag(b[2]), cimag(b[3]));
+        source, label->residual, creal(b[0]), creal(b[1]), creal(b[2]), creal(b[3]), cimag(b[0]),
+        cimag(b[1]), cimag(b[2]), cimag(b[3]));
     add_further_terms(out, label);
     add(out, "</quarkshift>");
 }

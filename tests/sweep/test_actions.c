@@ -225,14 +225,21 @@ END_TEST
 
 static const struct {
     const char *action, *parts[3];
-} labels[] = {{"twisted_masses: -0.5", {"<FermAct>QUARKSHIFT<", "<twisted_mass>-0.5<", "<Mass>1<"}},
-              {"links: {type: hyp}",
-               {"<FermAct>QUARKSHIFT<", "<links><type>hyp</type><alphas>0.75 ", "max_trace"}},
-              {"csw: 1, clover: exponential",
-               {"<FermAct>QUARKSHIFT<", "<clovCoeff>1<", "<clover>exponential<"}},
-              {"csw: 1, csw_t: 0.5, xi0: 4, links: {type: stout, rho: 0.125, directions: space}",
-               {"<FermAct>CLOVER</FermAct><Mass>1</Mass><clovCoeffR>1</clovCoeffR><clovCoeffT>0.5<",
-                "<xi_0>4<", "<rho>0.125</rho><n_smear>1</n_smear><orthog_dir>3<"}}};
+} labels[] = {
+    {"twisted_masses: -0.5", {"<FermAct>QUARKSHIFT<", "<twisted_mass>-0.5<", "<Mass>1<"}},
+    {"links: {type: hyp}",
+     {"<FermAct>QUARKSHIFT<", "<links><type>hyp</type><alphas>0.75 ", "max_trace"}},
+    {"csw: 1, clover: exponential",
+     {"<FermAct>QUARKSHIFT<", "<clovCoeff>1<", "<clover>exponential<"}},
+    {"csw: 1, csw_t: 0.5, xi0: 4, links: {type: stout, rho: 0.125, directions: space}",
+     {"<FermAct>CLOVER</FermAct><Mass>1</Mass><clovCoeffR>1</clovCoeffR><clovCoeffT>0.5<",
+      "<xi_0>4<", "<rho>0.125</rho><n_smear>1</n_smear><orthog_dir>3<"}},
+    {"csw: 1, boundary: [1, 1, 1, 0]",
+     {"<FermAct>QUARKSHIFT<", "<clovCoeff>1<", "<boundary>1 1 1 0<"}},
+    {"boundary: [1, 1, 1, 0]", {"<FermAct>WILSON<", "SIMPLE_FERMBC", "<boundary>1 1 1 0<"}},
+    {"csw: 1, twist: [1, 0, 2, 0]", {"<FermAct>CLOVER<", "SIMPLE_FERMBC", "<boundary>-1 1 1 -1<"}},
+    {"twist: [0.25, 0, 0, 0]",
+     {"<FermAct>QUARKSHIFT<", "<FermBC>QUARKSHIFT</FermBC></FermionBC>", "<boundary_im>0.707"}}};
 
 START_TEST(a_scidac_file_names_its_action) {
     const char *folder = sweep_folder(tiny_lattice, 1);
