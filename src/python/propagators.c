@@ -64,6 +64,12 @@ static qs_status read_sites(const qs_input *input, const int extents[4], double 
     return verify(input, sums, error);
 }
 
+static qs_status read_label(const qs_input *input, char *label, size_t bytes, qs_error *error) {
+    qs_lime_record record;
+    QS_TRY(find_record(input, "scidac-record-xml", &record, error));
+    return qs_input_read_text(input, label, bytes, record.offset, record.size, error);
+}
+
 static PyObject *scidac_read(PyObject *module, PyObject *arguments) {
     (void)module;
     const char *folder, *stem;
@@ -72,7 +78,7 @@ static PyObject *scidac_read(PyObject *module, PyObject *arguments) {
     if (!PyArg_ParseTuple(arguments, "yyiii(iiii)w*", &folder, &stem, &source_count, &source, &mass,
                           &extents[0], &extents[1], &extents[2], &extents[3], &out))
         return NULL;
-    char name[QS_NAME_BYTES], path[QS_PATH_BYTES];
+    char name[QS_NAME_BYTES], path[QS_PATH_BYTES], label[sizeof(qs_frame_part)] = "";
     qs_propagator_name(stem, source_count, source, mass, name);
     glue_call call = {0};
     glue_leave_python(&call);
@@ -80,12 +86,14 @@ static PyObject *scidac_read(PyObject *module, PyObject *arguments) {
     qs_status status = qs_input_open(&input, qs_path_in(folder, name, path), &call.error);
     if (status == QS_OK)
         status = read_sites(&input, extents, out.buf, &call.error);
+    if (status == QS_OK)
+        status = read_label(&input, label, sizeof label, &call.error);
     if (status != QS_OK)
         qs_error_prefix(&call.error, "%s", path);
     qs_input_close(&input);
     glue_enter_python(&call);
     PyBuffer_Release(&out);
-    return glue_succeeded(&call, status) ? Py_NewRef(Py_None) : NULL;
+    return glue_succeeded(&call, status) ? Py_BuildValue("(yy)", path, label) : NULL;
 }
 
 PyMethodDef glue_propagator_functions[] = {{"scidac_read", scidac_read, METH_VARARGS, NULL}, {0}};

@@ -90,4 +90,5 @@ def scidac_read(
     extents: tuple[int, ...],
     out: _Array,
     /,
-) -> None: ...
+) -> tuple[bytes, bytes]:
+    """Gives the file's path and its XML label."""
