@@ -179,11 +179,16 @@ void qs_key_explain_unknown(const char *section, const qs_node *entry, qs_error 
     while (home->name && !qs_same_word(home->name, name))
         home++;
     const bool misspelt = nearest && section && edit_distance(entry->key, nearest) == 1;
-    if (home->name && (!misspelt || dot))
+    const bool misplaced = home->name && (!misspelt || dot);
+    const bool indented = qs_node_is_from_file(entry);
+    if (misplaced && indented)
         snprintf(hint, sizeof hint, "'%s' belongs under '%s:', indented", home->name,
                  home->section);
+    else if (misplaced)
+        snprintf(hint, sizeof hint, "it is the setting %s.%s", home->section, home->name);
     else if (section && qs_key_find(name, NULL))
-        snprintf(hint, sizeof hint, "it is a section, which is not indented");
+        snprintf(hint, sizeof hint, "it is a section%s",
+                 indented ? ", which is not indented" : " of its own");
     else if (nearest)
         snprintf(hint, sizeof hint, "did you mean '%s'?", nearest);
     else
@@ -196,8 +201,8 @@ qs_status qs_keys_expect_map(const qs_key *keys, const qs_node *node, qs_error *
     char known[256] = "";
     if (node->kind != QS_NODE_MAP) {
         list_choices(keys, keys->section, "", known, sizeof known);
-        return QS_REFUSE(node, error, "%s takes keys, in braces or on lines indented further: %s",
-                         keys->section, known);
+        return QS_REFUSE(node, error, "%s takes keys, in braces%s: %s", keys->section,
+                         qs_node_is_from_file(node) ? " or on lines indented further" : "", known);
     }
     for (const qs_node *entry = node->first; entry; entry = entry->next) {
         const qs_key *key = keys;

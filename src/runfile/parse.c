@@ -46,6 +46,8 @@ static qs_status refuse_syntax(const reader *r) {
     if (line_holds(r->text, mark.line, QS_NAME_MARK))
         return QS_REFUSE(&place, r->error, "%s; put a path with " QS_NAME_MARK " in quotes",
                          parser->problem);
+    if (!parser->context && !r->numbered)
+        return QS_REFUSE(&place, r->error, "%s", parser->problem);
     if (!parser->context)
         return QS_REFUSE(&place, r->error,
                          "%s; check the indentation, and that a space follows each colon",

@@ -15,7 +15,12 @@ static qs_status read_key(const qs_key *key, const qs_node *node, void *base, qs
 }
 
 qs_status qs_section_read(const char *section, const qs_node *node, void *base, qs_error *error) {
-    if (node->kind == QS_NODE_LIST || (node->kind == QS_NODE_SCALAR && *node->text))
+    const bool is_value =
+        node->kind == QS_NODE_LIST || (node->kind == QS_NODE_SCALAR && *node->text);
+    if (is_value && !qs_node_is_from_file(node))
+        return QS_REFUSE(node, error, "%s takes keys in braces, such as {\"%s\": ...}", section,
+                         qs_key_find(section, NULL)->name);
+    if (is_value)
         return QS_REFUSE(node, error,
                          "%s takes keys on indented lines, such as '%s: ...', with a space after "
                          "the colon",

@@ -46,6 +46,11 @@ qs_status qs_tree_parse(qs_tree *tree, const char *text, const char *origin, boo
 /* Applies "section.key=value" to a map. */
 qs_status qs_tree_override(qs_tree *tree, qs_node *root, const char *override, qs_error *error);
 
+/* Only then do hints on lines and indentation help. Overrides and Python's dicts have neither. */
+static inline bool qs_node_is_from_file(const qs_node *node) {
+    return node->line > 0;
+}
+
 void qs_node_append(qs_node *parent, qs_node *child);
 /* The entry of a map, or NULL. `map` may be NULL. */
 qs_node *qs_node_entry(const qs_node *map, const char *key);

@@ -162,6 +162,7 @@ def test_a_lone_mass_and_source_keep_their_axes(tiny):
     assert result.solutions.shape == (2, 3, 2, *b.shape)
 
 
+@pytest.mark.filterwarnings("ignore:.*is not resolved")
 def test_nothing_large_is_copied(dirac):
     b = noise(4, *dirac.spinor_shape)
     solver = qs.Solver(tolerance=1e-3)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from ._wording import for_python
+
 
 class Error(Exception):
     """Any failure of quarkshift. `result` is what the work left, if it got that far."""
@@ -32,6 +34,6 @@ class ConvergenceError(Error):
 
 def error_for(status: str, message: str) -> Error:
     kinds = {kind.status: kind for kind in (InputError, FileError, OutOfMemoryError)}
-    error = kinds.get(status, ConvergenceError)(message)
+    error = kinds.get(status, ConvergenceError)(for_python(message))
     error.status = status
     return error

@@ -74,7 +74,7 @@ def _plain(value: object) -> object:
         return dict(value)
     if isinstance(value, range):
         return list(value)
-    raise TypeError(f"it has no form for {value!r}")
+    raise TypeError(f"not {value!r:.80}")
 
 
 def run_text(value: object) -> str:
@@ -83,7 +83,7 @@ def run_text(value: object) -> str:
         text = json.dumps(value, default=_plain, ensure_ascii=False)
         text.encode()
     except (TypeError, ValueError) as cause:
-        raise InputError(f"the settings must be those of a run file, and {cause}") from None
+        raise InputError(f"settings take real numbers, text, lists and dicts: {cause}") from None
     return text
 
 

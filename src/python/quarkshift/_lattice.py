@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -114,6 +114,18 @@ class Dirac:
         core.dirac_apply(self._handle, *quark, array, out)
         return out
 
+    def __copy__(self) -> Dirac:
+        return self  # it never changes
+
+    def __deepcopy__(self, memo: object) -> Dirac:
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a Dirac cannot be pickled; pickle its Gauge and its keywords, and make the Dirac "
+            "from them in each process"
+        )
+
     def _spinors(self, value: ArrayLike, name: str) -> Complexes:
         array = _input.complexes(value, name)
         if array.shape[-6:] != self._shape or not array.size:
@@ -140,8 +152,8 @@ class Solver:
     """
 
     def __init__(self, **options: object) -> None:
+        self._turns = Turns("a solver")  # first, as it is what refuses to be pickled
         self._handle = core.solver_create(_input.section_text("solver", options))
-        self._turns = Turns("a solver")
 
     def solve(
         self,

@@ -14,6 +14,7 @@ from ._ensemble import Ensemble, load
 from ._errors import Error, InputError, error_for
 from ._library import core
 from ._solving import Turns
+from ._wording import for_python
 
 _turns = Turns("run")  # each takes all cores, and what memory is free
 
@@ -34,7 +35,7 @@ class _Observer:
         )
 
     def warn(self, text: bytes) -> None:
-        warnings.warn(text.decode(errors="backslashreplace"), stacklevel=5)
+        warnings.warn(for_python(text.decode(errors="backslashreplace")), stacklevel=5)
 
     def advance(self, done: float, total: float) -> None:
         self.bar.update(min(done / total, 1) - self.bar.n)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,6 +68,12 @@ class Turns:
         self._what = what
         self._lock = threading.RLock()
         self._busy = False
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            f"{self._what} holds a workspace, so it cannot be pickled or copied; make one from the "
+            "same keywords in each process"
+        )
 
     def take(self, work: Callable[[], _T]) -> _T:
         with self._lock:
