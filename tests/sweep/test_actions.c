@@ -262,8 +262,9 @@ START_TEST(the_families_run_files_pass_a_dry_run) {
     ck_assert_int_eq(glob("configs/*.yaml", 0, NULL, &found), 0);
     const char *output = text("output.directory=%s/out", scratch_folder());
     int count = 0;
+    /* The fields of the sweeps and of the demo have to be made first. */
     for (size_t i = 0; i < found.gl_pathc; i++)
-        if (!strstr(found.gl_pathv[i], "-sweep")) { /* their field has to be made first */
+        if (!strstr(found.gl_pathv[i], "-sweep") && !strstr(found.gl_pathv[i], "demo")) {
             assert_exit(RUN_PROGRAM("run", found.gl_pathv[i], "--dry-run", "--set", output), 0);
             count++;
         }
