@@ -35,9 +35,13 @@ include src/make/lint.mk
 
 all: $(PROGRAM) $(STATIC_LIBRARY) $(SHARED_LIBRARY) $(MAN_PAGE)
 
+# The demo's build names no files, so this line explains the wait.
+ifneq ($(filter demo,$(GOALS)),)
+$(if $(wildcard $(PROGRAM)),,$(info building $(PROGRAM)))
+endif
+
 demo: $(PROGRAM)
-	$(PROGRAM) run configs/demo.yaml
-	$(PROGRAM) report configs/out
+	@bash src/make/demo.sh $(PROGRAM)
 
 clean:
 	rm -rf $(BUILD)

@@ -1,12 +1,16 @@
-# Four Wilson quark masses on the tiny sample ensemble (4x4x4x8, quenched, beta 6.0):
+# Four Wilson quark masses on a quenched ensemble at beta 5.6, on 6x6x6x32.
+# `make demo` generates the ensemble, and then runs
 #   build/quarkshift run configs/demo.yaml
 #   build/quarkshift report configs/out
 # docs/run-file.md has all keys.
 gauge:
-  files: ensemble/conf.*
+  files: demo-ensemble/conf.*
 action:
-  kappas: [0.150, 0.145, 0.140, 0.135]
-measure:
-  max_momentum_squared: 1
+  kappas: [0.168, 0.166, 0.164, 0.162]
+source:
+  type: smeared
+  steps: 10
+solver:
+  preconditioner: ssor # these masses are too heavy to repay the set-up of multigrid
 output:
   directory: out

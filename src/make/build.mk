@@ -42,8 +42,9 @@ $(foreach kind,compile link mpi python,$(BUILD)/$(kind).settings): $(BUILD)/%.se
 	@mkdir -p $(@D)
 	@printf '%s\n' "$$SETTINGS" | cmp -s - $@ || printf '%s\n' "$$SETTINGS" >$@
 
-# One line for each file; V=1 shows the commands.
-announce = $(if $(filter 1,$(V)),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,echo '$1 $@';))
+# One line for each file, or none under -s or for the demo; V=1 shows the commands.
+QUIET := $(findstring s,$(firstword -$(MAKEFLAGS)))$(filter demo,$(GOALS))
+announce = $(if $(filter 1,$(V)),,@$(if $(QUIET),,echo '$1 $@';))
 
 $(BUILD)/%.o: %.c $(BUILD)/compile.settings
 	@mkdir -p $(@D)

@@ -24,8 +24,12 @@ if [ "$(id -u)" -ne 0 ]; then
     fi
 fi
 
+# What apt-get says is shown only if it fails.
 apt_get() {
-    $as_root env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120 "$@"
+    said=$($as_root env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120 "$@" \
+        2>&1 </dev/null) && return
+    printf '%s\n' "$said" >&2
+    return 1
 }
 
 echo "installing:$missing"

@@ -38,7 +38,8 @@ uninstall:
 
 # The files that git tracks or, in an unpacked archive, all but what a build or a run has made.
 list_sources = $(if $(wildcard .git),git ls-files,find Makefile README.md pyproject.toml .ci .clang-* .gitignore \
-    include lattice src tests configs docs -type f ! -path 'configs/out*' ! -name '*.pyc' ! -name '*.so')
+    include lattice src tests configs docs -type f ! -path 'configs/out*' ! -path 'configs/bench/*' \
+    ! -path 'configs/demo-ensemble/*' ! -name '*.pyc' ! -name '*.so')
 
 dist:
 	@mkdir -p $(BUILD)
