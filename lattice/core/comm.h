@@ -10,6 +10,8 @@
 /* For programs: starts MPI if a launcher such as mpirun started this process, else gives NULL.
  * Fails if that is the launcher of another MPI. */
 qs_status qs_comm_start(qs_comm **world, qs_error *error);
+/* The same, but it starts MPI whatever the environment says. */
+qs_status qs_comm_start_anyway(qs_comm **world, qs_error *error);
 void qs_comm_finish(qs_comm *world);
 
 int qs_comm_rank(const qs_comm *comm);

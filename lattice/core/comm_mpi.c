@@ -123,17 +123,22 @@ static qs_status refuse_foreign(qs_launcher launcher, qs_error *error) {
     library[strcspn(library, ",\n")] = '\0';
     for (char *tab; (tab = strchr(library, '\t'));)
         *tab = ' ';
-    return QS_FAIL(error, QS_BAD_INPUT,
-                   "MPI mismatch: %s started several ranks, but the MPI of this build (%.80s) sees "
-                   "each alone; use the launcher of that MPI, or rebuild with the launcher's",
-                   launcher.name, library);
+    return QS_FAIL(
+        error, QS_BAD_INPUT,
+        "MPI mismatch: %s started several ranks, but the MPI of this build (%.80s) sees "
+        "each alone; use the launcher of that MPI (for srun, see srun --mpi=list), rebuild with "
+        "the launcher's, or give --mpi off to make each rank a job of its own",
+        launcher.name, library);
 }
 
 qs_status qs_comm_start(qs_comm **world, qs_error *error) {
     *world = NULL;
+    return qs_launcher_find().name ? qs_comm_start_anyway(world, error) : QS_OK;
+}
+
+qs_status qs_comm_start_anyway(qs_comm **world, qs_error *error) {
+    *world = NULL;
     const qs_launcher launcher = qs_launcher_find();
-    if (!launcher.name)
-        return QS_OK;
     int started, provided, size;
     MPI_Initialized(&started);
     if (!started && !qs_memory_can_map(START_BYTES))

@@ -22,9 +22,13 @@ qs_status qs_comm_start(qs_comm **world, qs_error *error) {
     if (launcher.size > 1 || launcher.rank > 0)
         return QS_FAIL(error, QS_BAD_INPUT,
                        "MPI mismatch: %s started several ranks, but this quarkshift was built "
-                       "without MPI; run it alone, or rebuild with MPI=1",
+                       "without MPI; run it alone, rebuild with MPI=1, or give --mpi off to make "
+                       "each rank a job of its own",
                        launcher.name);
     return QS_OK;
+}
+qs_status qs_comm_start_anyway(qs_comm **world, qs_error *error) {
+    return qs_comm_create(NULL, world, error);
 }
 void qs_comm_finish(qs_comm *world UNUSED) {}
 
