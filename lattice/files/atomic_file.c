@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -48,7 +49,10 @@ qs_status qs_atomic_open(qs_atomic_file *file, const char *path, qs_error *error
     if (strlen(path) + sizeof "..01234567.tmp" > sizeof file->path)
         return QS_FAIL(error, QS_IO_ERROR, "%.200s...: the path is too long", path);
     struct stat present;
-    if (stat(path, &present) == 0 && !S_ISREG(present.st_mode))
+    const bool found = stat(path, &present) == 0;
+    if (!found && errno != ENOENT && errno != ESTALE) /* NFS: another node has replaced it */
+        return qs_cannot_write(path, errno, error);
+    if (found && !S_ISREG(present.st_mode))
         return QS_FAIL(error, QS_IO_ERROR, "%s: cannot write: it is not a regular file", path);
     snprintf(file->path, sizeof file->path, "%s", path);
     const int cause = create_temporary(file, path);

@@ -261,7 +261,7 @@ const cli_command cli_run = {
         "                           the memory, and write nothing\n"
         "  --force                  replace earlier results that were made with other settings\n"
         "  --part I/N               take only every Nth gauge file, from the Ith (0/N is N/N): a\n"
-        "                           fixed split for file systems without locks\n\n"
+        "                           fixed split of the work\n\n"
         "Exit status: 0 all done, or held by other jobs; 1 something failed or was interrupted, "
         "and\n"
         "the rest is kept; 2 bad usage or input, found before any work.\n",

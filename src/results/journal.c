@@ -5,12 +5,12 @@
 #include <fnmatch.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "lattice/core/escape.h"
 #include "lattice/core/random.h"
-#include "src/results/folder.h"
 
 /* Closing the file is what shows the line to other nodes. Deletes the object. */
 static bool add_line(const char *path, int flags, cJSON *object) {
@@ -36,19 +36,21 @@ static uint64_t fresh_id(const qs_journal *journal) {
     return qs_random_bits(&random);
 }
 
-qs_status qs_journal_start(qs_journal *journal, const char *folder, qs_locks *locks,
-                           const cJSON *settings, const char *part, qs_error *error) {
+void qs_journal_init(qs_journal *journal, const char *folder) {
     snprintf(journal->name, sizeof journal->name, ".job.%016" PRIx64, fresh_id(journal));
     qs_path_in(folder, journal->name, journal->path);
-    qs_lock_take(locks, QS_LOCK_JOB, journal->name);
+}
+
+qs_status qs_journal_start(const qs_journal *journal, const qs_locks *locks, const cJSON *settings,
+                           qs_error *error) {
     cJSON *head = cJSON_CreateObject();
     qs_entry_set_number(head, "format_version", QS_RESULTS_VERSION);
-    qs_entry_set(head, "locks", cJSON_CreateBool(locks->enforced));
-    qs_entry_set_text(head, "part", part);
+    /* Release 0.2.0 would else take a job without a lock for dead. */
+    qs_entry_set(head, "locks", cJSON_CreateBool(locks->peers.lock_file >= 0));
     qs_entry_set(head, "settings", cJSON_Duplicate(settings, true));
     return add_line(journal->path, O_CREAT | O_EXCL, head)
                ? QS_OK
-               : qs_folder_unusable(folder, errno, error);
+               : qs_cannot_write(journal->path, errno, error);
 }
 
 void qs_journal_add(const qs_journal *journal, const qs_item *item) {
@@ -63,25 +65,35 @@ bool qs_is_journal_name(const char *name) {
     return fnmatch(".job.????????????????", name, 0) == 0;
 }
 
+/* One that another job removes meanwhile has been taken into the summary. NFS then says ESTALE. */
+static void note_failure(qs_journal_reader *reader) {
+    if (errno != ENOENT && errno != ESTALE)
+        reader->cause = errno;
+}
+
 /* False at the end. */
 static bool next_line(qs_journal_reader *reader, cJSON **object) {
     char *line = NULL;
     size_t room = 0;
     const bool found = reader->lines && getline(&line, &room, reader->lines) > 0;
+    if (!found && reader->lines && !feof(reader->lines))
+        note_failure(reader);
     *object = found ? cJSON_Parse(line) : NULL;
     free(line);
     return found;
 }
 
 void qs_journal_open(qs_journal_reader *reader, const char *folder, const char *name,
-                     const qs_locks *locks) {
+                     qs_locks *locks) {
     char path[QS_PATH_BYTES];
     /* Asked first: all that a dead job wrote is then there to be read. */
-    *reader = (qs_journal_reader){.lives = qs_lock_is_held(locks, QS_LOCK_JOB, name)};
-    if (qs_stamp_of(qs_path_in(folder, name, path)).text[0])
-        reader->lines = fopen(path, "re");
+    *reader =
+        (qs_journal_reader){.lives = qs_lock_holder(locks, QS_LOCK_JOB, name) != QS_LIFE_ENDED};
+    struct stat about;
+    const bool found = stat(qs_path_in(folder, name, path), &about) == 0;
+    if (!found || (S_ISREG(about.st_mode) && !(reader->lines = fopen(path, "re"))))
+        note_failure(reader);
     next_line(reader, &reader->head);
-    reader->lives |= cJSON_IsFalse(cJSON_GetObjectItem(reader->head, "locks"));
 }
 
 qs_item *qs_journal_next(qs_journal_reader *reader) {

@@ -15,9 +15,10 @@ typedef struct qs_journal {
     char path[QS_PATH_BYTES];
 } qs_journal;
 
-/* `part` names the job's fixed share of the work, or is "". */
-qs_status qs_journal_start(qs_journal *journal, const char *folder, qs_locks *locks,
-                           const cJSON *settings, const char *part, qs_error *error);
+/* Gives a new job its name. Makes no file. */
+void qs_journal_init(qs_journal *journal, const char *folder);
+qs_status qs_journal_start(const qs_journal *journal, const qs_locks *locks, const cJSON *settings,
+                           qs_error *error);
 /* A line that cannot be written only delays the news. */
 void qs_journal_add(const qs_journal *journal, const qs_item *item);
 
@@ -26,13 +27,14 @@ bool qs_is_journal_name(const char *name);
 /* All zero is closed. */
 typedef struct qs_journal_reader {
     FILE *lines;
-    cJSON *head; /* `settings`, `part` and `locks`; NULL if the job has not written it yet */
-    bool lives;  /* without locks: as far as one can tell */
+    cJSON *head; /* with `settings`; NULL if the job has not written it yet */
+    bool lives;  /* or may live */
+    int cause;   /* the errno of a failure to open or read it, or 0 */
 } qs_journal_reader;
 
 /* One that is gone reads as empty. End with qs_journal_close. */
 void qs_journal_open(qs_journal_reader *reader, const char *folder, const char *name,
-                     const qs_locks *locks);
+                     qs_locks *locks);
 /* The caller destroys it. NULL after the last. Damaged lines are passed over. */
 qs_item *qs_journal_next(qs_journal_reader *reader);
 void qs_journal_close(qs_journal_reader *reader);

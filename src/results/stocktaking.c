@@ -1,6 +1,7 @@
 #include "src/results/stocktaking.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,17 +15,35 @@ static qs_item *by_name(const qs_inventory *inventory, const char *result) {
     return qs_inventory_find(inventory, QS_BY_RESULT, result, NULL);
 }
 
-/* Marks the file's item, and makes it unread if the file is not as the item knows it. */
-static qs_status look_at(qs_inventory *inventory, const char *result, qs_error *error) {
+static qs_status cannot_read(const qs_inventory *inventory, const char *name, int cause,
+                             qs_error *error) {
+    return QS_FAIL(error, QS_IO_ERROR, "%s/%s: cannot read: %s", inventory->folder, name,
+                   strerror(cause));
+}
+
+static bool means_absent(int cause) {
+    return cause == ENOENT || cause == ENOTDIR;
+}
+
+/* A file that cannot be asked about counts as there and as changed. `*cause` is then its errno. */
+static qs_stamp stamp_in(const qs_inventory *inventory, const char *name, int *cause) {
     char path[QS_PATH_BYTES];
-    const qs_stamp stamp = qs_stamp_of(qs_path_in(inventory->folder, result, path));
+    errno = 0;
+    const qs_stamp stamp = qs_stamp_of(qs_path_in(inventory->folder, name, path));
+    *cause = stamp.text[0] || means_absent(errno) ? 0 : errno;
+    return *cause ? qs_stamp_from_text("unknown") : stamp;
+}
+
+/* Marks the file's item, and makes it unread if the file is not as the item knows it. */
+static qs_status look_at(qs_inventory *inventory, const char *result, int *cause, qs_error *error) {
+    const qs_stamp stamp = stamp_in(inventory, result, cause);
     if (stamp.text[0] && !by_name(inventory, result))
         QS_TRY(qs_inventory_put(inventory, qs_item_of_file(result), error));
     qs_item *item = by_name(inventory, result);
     if (!item)
         return QS_OK;
     item->marked = true;
-    if (strcmp(stamp.text, item->result_stamp.text) != 0) {
+    if (*cause || strcmp(stamp.text, item->result_stamp.text) != 0) {
         item->kind = stamp.text[0] ? QS_ITEM_UNREAD : QS_ITEM_UNREADABLE;
         item->result_stamp = stamp;
         item->inherited = false;
@@ -32,18 +51,35 @@ static qs_status look_at(qs_inventory *inventory, const char *result, qs_error *
     return QS_OK;
 }
 
-static qs_status look_at_results(qs_inventory *inventory, DIR *listing, qs_error *error) {
+typedef struct folder_listing {
+    DIR *folder; /* NULL if there is none */
+    int cause;   /* the errno of a failure to read it, or 0 */
+} folder_listing;
+
+/* NULL after the last. */
+static const char *next_name(folder_listing *listing) {
+    errno = 0;
+    const struct dirent *file = listing->folder ? readdir(listing->folder) : NULL;
+    listing->cause = file ? 0 : errno;
+    return file ? file->d_name : NULL;
+}
+
+static qs_status look_at_results(qs_inventory *inventory, folder_listing *listing,
+                                 qs_error *error) {
     for (int i = 0; i < inventory->count; i++)
         inventory->items[i]->marked = false;
-    for (const struct dirent *file; listing && (file = readdir(listing));)
-        if (fnmatch("*.h5", file->d_name, 0) == 0)
-            QS_TRY(look_at(inventory, file->d_name, error));
+    int cause;
+    for (const char *name; (name = next_name(listing));)
+        if (fnmatch("*.h5", name, 0) == 0)
+            QS_TRY(look_at(inventory, name, &cause, error));
+    if (listing->cause)
+        return cannot_read(inventory, "", listing->cause, error);
     for (int i = 0; i < inventory->count; i++) {
         qs_item *item = inventory->items[i];
         if (item->kind == QS_ITEM_RUNNING) /* until its journal says so again */
             item->kind = QS_ITEM_WAITING;
         if (!qs_item_is_note(item) && !item->marked)
-            QS_TRY(look_at(inventory, item->keys[QS_BY_RESULT], error));
+            QS_TRY(look_at(inventory, item->keys[QS_BY_RESULT], &cause, error));
     }
     return QS_OK;
 }
@@ -70,12 +106,12 @@ static qs_status take_report(qs_inventory *inventory, qs_item *told, qs_error *e
 
 static qs_status take_reports(qs_inventory *inventory, qs_summary *summary, const int *settings,
                               int settings_count, qs_error *error) {
-    for (int i = 0; i < summary->count; i++) {
+    for (int i = 0, cause; i < summary->count; i++) {
         qs_item *told = summary->items[i];
         const bool listed = told->settings >= 0 && told->settings < settings_count;
         told->settings = listed ? settings[told->settings] : -1;
         if (!qs_item_is_note(told) && !by_name(inventory, told->keys[QS_BY_RESULT]))
-            QS_TRY(look_at(inventory, told->keys[QS_BY_RESULT], error));
+            QS_TRY(look_at(inventory, told->keys[QS_BY_RESULT], &cause, error));
         summary->items[i] = NULL;
         QS_TRY(take_report(inventory, told, error));
     }
@@ -104,16 +140,23 @@ static qs_status take_summary(qs_inventory *inventory, qs_summary *summary, qs_e
 
 static qs_status read_summary(qs_inventory *inventory, qs_error *error) {
     char path[QS_PATH_BYTES];
-    const qs_stamp stamp = qs_stamp_of(qs_path_in(inventory->folder, QS_SUMMARY_NAME, path));
-    if (qs_stamps_match(&stamp, &inventory->summary_stamp))
+    int cause;
+    const qs_stamp stamp = stamp_in(inventory, QS_SUMMARY_NAME, &cause);
+    if (!cause && qs_stamps_match(&stamp, &inventory->summary_stamp))
         return QS_OK;
     inventory->summary_stamp = stamp;
     inventory->summary_fault = (qs_error){0};
     qs_summary summary;
-    const qs_status read = qs_summary_read(path, &summary, &inventory->summary_fault);
-    const qs_status status = read == QS_OK
-                                 ? take_summary(inventory, &summary, error)
-                                 : qs_inventory_allocated(read != QS_OUT_OF_MEMORY, error);
+    qs_status status = qs_summary_read(qs_path_in(inventory->folder, QS_SUMMARY_NAME, path),
+                                       &summary, &inventory->summary_fault);
+    if (status == QS_OK)
+        status = take_summary(inventory, &summary, error);
+    else if (status == QS_BAD_INPUT) /* a lost or damaged one is made again */
+        status = QS_OK;
+    else
+        qs_error_set(error, status, "%s: %s", path, inventory->summary_fault.message);
+    if (status != QS_OK)
+        inventory->summary_stamp = (qs_stamp){""};
     qs_summary_free(&summary);
     return status;
 }
@@ -176,7 +219,8 @@ qs_status qs_take_stock_of(qs_inventory *inventory, const char *result, qs_item 
                            qs_error *error) {
     char name[QS_NAME_BYTES]; /* `result` may belong to the item that is replaced */
     snprintf(name, sizeof name, "%s", result);
-    QS_TRY(look_at(inventory, name, error));
+    int cause;
+    QS_TRY(look_at(inventory, name, &cause, error));
     *item = by_name(inventory, name);
     if (*item && (*item)->kind == QS_ITEM_UNREAD)
         QS_TRY(qs_recorded_read(inventory->folder, (char *[]){name}, 1, inventory->guarded,
@@ -184,7 +228,9 @@ qs_status qs_take_stock_of(qs_inventory *inventory, const char *result, qs_item 
     *item = by_name(inventory, name);
     if (*item && !(*item)->result_stamp.text[0])
         *item = NULL;
-    return QS_OK;
+    return cause && *item && (*item)->kind != QS_ITEM_RESULT
+               ? cannot_read(inventory, name, cause, error)
+               : QS_OK;
 }
 
 static qs_status take_line(qs_inventory *inventory, qs_item *told, bool in_hand, qs_error *error) {
@@ -206,7 +252,7 @@ static qs_status take_line(qs_inventory *inventory, qs_item *told, bool in_hand,
     return take_report(inventory, told, error);
 }
 
-static qs_status read_journal(qs_inventory *inventory, const char *name, const qs_locks *locks,
+static qs_status read_journal(qs_inventory *inventory, const char *name, qs_locks *locks,
                               qs_error *error) {
     qs_journal_reader reader;
     qs_journal_open(&reader, inventory->folder, name, locks);
@@ -219,33 +265,40 @@ static qs_status read_journal(qs_inventory *inventory, const char *name, const q
         line = next;
     }
     qs_item_destroy(line);
+    /* Another user's private journal only delays the news, and is never removed. */
+    if (status == QS_OK && reader.cause && reader.cause != EACCES)
+        status = cannot_read(inventory, name, reader.cause, error);
     qs_journal_close(&reader);
     return status;
 }
 
-static qs_status take_stock(qs_inventory *inventory, DIR *listing, const qs_locks *locks,
+static qs_status take_stock(qs_inventory *inventory, folder_listing *listing, qs_locks *locks,
                             const qs_journal *own, qs_error *error) {
     QS_TRY(look_at_results(inventory, listing, error));
     QS_TRY(read_summary(inventory, error));
     QS_TRY(read_unread(inventory, error));
     inventory->jobs = 0;
-    if (listing)
-        rewinddir(listing);
-    for (const struct dirent *file; listing && (file = readdir(listing));)
-        if (qs_is_journal_name(file->d_name) && !(own && strcmp(file->d_name, own->name) == 0))
-            QS_TRY(read_journal(inventory, file->d_name, locks, error));
+    if (listing->folder)
+        rewinddir(listing->folder);
+    for (const char *name; (name = next_name(listing));)
+        if (qs_is_journal_name(name) && !(own && strcmp(name, own->name) == 0))
+            QS_TRY(read_journal(inventory, name, locks, error));
+    if (listing->cause)
+        return cannot_read(inventory, "", listing->cause, error);
     for (int i = 0; !inventory->read_before && i < inventory->count; i++)
         inventory->items[i]->inherited = true;
     inventory->read_before = true;
     return QS_OK;
 }
 
-qs_status qs_take_stock(qs_inventory *inventory, const qs_locks *locks, const qs_journal *own,
+qs_status qs_take_stock(qs_inventory *inventory, qs_locks *locks, const qs_journal *own,
                         qs_error *error) {
-    DIR *listing = opendir(inventory->folder);
-    const qs_status status = take_stock(inventory, listing, locks, own, error);
-    if (listing)
-        closedir(listing);
+    folder_listing listing = {.folder = opendir(inventory->folder)};
+    if (!listing.folder && !means_absent(errno))
+        return cannot_read(inventory, "", errno, error);
+    const qs_status status = take_stock(inventory, &listing, locks, own, error);
+    if (listing.folder)
+        closedir(listing.folder);
     return status;
 }
 

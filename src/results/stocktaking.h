@@ -7,12 +7,13 @@
 #include "src/results/journal.h"
 
 /* Of the whole folder, which need not exist. `own` is the caller's journal, or NULL. Writes
- * nothing and waits for no job. */
-qs_status qs_take_stock(qs_inventory *inventory, const qs_locks *locks, const qs_journal *own,
+ * no file and waits for no job. QS_IO_ERROR if the folder, its summary or a journal is there but
+ * cannot be read. */
+qs_status qs_take_stock(qs_inventory *inventory, qs_locks *locks, const qs_journal *own,
                         qs_error *error);
 
 /* Of one result file, in a time that does not depend on the others. `*item` is NULL if the file
- * is not there. */
+ * is not there. QS_IO_ERROR if that cannot be told. */
 qs_status qs_take_stock_of(qs_inventory *inventory, const char *result, qs_item **item,
                            qs_error *error);
 

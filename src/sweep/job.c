@@ -1,6 +1,8 @@
 #include "src/sweep/job.h"
 
 #include <dirent.h>
+#include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
@@ -19,42 +21,72 @@ enum {
     ATTEMPTS = 3
 };
 
+static void sleep_for(double seconds) {
+    nanosleep(&(struct timespec){.tv_nsec = (long)(1e9 * seconds)}, NULL);
+}
+
 /* A job that is suspended must not hold up the others for good. */
 static bool wait_for_turn(qs_folder_job *job) {
-    const double end = qs_seconds() + PATIENCE_SECONDS;
+    const double start = qs_seconds();
     while (!qs_lock_take(&job->locks, QS_LOCK_SUMMARY, "")) {
-        if (qs_seconds() > end)
+        const double waited = qs_seconds() - start;
+        if (waited > PATIENCE_SECONDS)
             return false;
-        nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
+        sleep_for(0.005 + waited / 8);
     }
     return true;
 }
 
-bool qs_job_trusts_locks(const qs_folder_job *job) {
-    return job->locks.enforced && !job->part.count;
+static void warn_of_waiting(const qs_folder_job *job, qs_roll_call call) {
+    char message[256];
+    snprintf(message, sizeof message,
+             "waiting for a sign of life from %d job%s on another node; after %.0f s without one, "
+             "a job counts as dead",
+             call.silent, call.silent == 1 ? "" : "s", call.timeout);
+    job->observer->warning(job->observer->user, message);
 }
 
-bool qs_job_may_take(const qs_folder_job *job, int file) {
-    const int groups = job->list.output->settings->parallel.groups;
-    return qs_part_has(job->part, file) &&
-           (qs_job_trusts_locks(job) ||
-            file / (job->part.count ? job->part.count : 1) % groups == job->group);
+qs_status qs_job_wait_for_others(qs_folder_job *job, double since, bool *any_ended,
+                                 qs_error *error) {
+    const double start = qs_seconds();
+    for (bool warned = false;;) {
+        const qs_roll_call call = qs_peers_call(&job->locks.peers, since);
+        *any_ended = call.ended > 0;
+        if (call.ended || !call.silent)
+            return QS_OK;
+        if (job->observer->stop(job->observer->user))
+            return QS_FAIL(error, QS_INTERRUPTED, "interrupted");
+        const double waited = qs_seconds() - start;
+        if (!warned && waited > call.timeout / 20) { /* by when a live job would have beaten */
+            warn_of_waiting(job, call);
+            warned = true;
+        }
+        sleep_for(fmin(0.01 + waited / 8, 0.5));
+    }
+}
+
+/* Under --part, the other parts may be jobs of release 0.2.0, which show no claims. */
+static bool may_tidy(const qs_folder_job *job, const char *stem) {
+    bool own = !job->part.count;
+    for (int i = 0; !own && i < job->list.count; i++)
+        own = qs_part_has(job->part, i) && strcmp(job->list.output->names.stems[i], stem) == 0;
+    return own;
 }
 
 static qs_writer_state probe_writer(void *user, const char *stem) {
-    const qs_folder_job *job = user;
-    if (stem && qs_lock_is_held(&job->locks, QS_LOCK_RESULT, stem))
+    qs_folder_job *job = user;
+    if (!stem)
+        return job->list.inventory.jobs == 0 ? QS_WRITER_DEAD : QS_WRITER_UNKNOWN;
+    if (qs_lock_holder(&job->locks, QS_LOCK_RESULT, stem) != QS_LIFE_ENDED)
         return QS_WRITER_LIVES;
-    bool dead = stem ? qs_job_trusts_locks(job) : job->list.inventory.jobs == 0;
-    for (int i = 0; stem && !dead && i < job->list.count; i++)
-        dead = qs_job_may_take(job, i) && strcmp(job->list.output->names.stems[i], stem) == 0;
-    return dead ? QS_WRITER_DEAD : QS_WRITER_UNKNOWN;
+    return may_tidy(job, stem) ? QS_WRITER_DEAD : QS_WRITER_UNKNOWN;
 }
 
 /* The journals of other jobs, by name. All zero is empty. */
 typedef struct journals {
     struct dirent **files;
     int count;
+    int cause; /* the errno of a failure to list them, or 0 */
 } journals;
 
 static int is_journal(const struct dirent *file) {
@@ -67,20 +99,18 @@ static void free_journals(journals *all) {
     free(all->files);
 }
 
-/* Keeps those of the live jobs, or of the dead ones. Without locks, a job knows only that its own
- * forerunner is dead. */
-static journals find_journals(const qs_folder_job *job, bool live) {
+/* Keeps those of the live jobs, or those of the dead ones that can be read. */
+static journals find_journals(qs_folder_job *job, bool live) {
     journals all = {0};
     const int count = scandir(job->list.output->folder, &all.files, is_journal, NULL);
+    all.cause = count < 0 ? errno : 0;
     for (int i = 0; i < count; i++) {
         struct dirent *file = all.files[i];
         qs_journal_reader reader;
         qs_journal_open(&reader, job->list.output->folder, file->d_name, &job->locks);
-        const bool lives = job->locks.enforced
-                               ? reader.lives
-                               : strcmp(qs_entry_text(reader.head, "part"), job->label) != 0;
+        const bool wanted = live ? reader.lives : !reader.lives && !reader.cause;
         qs_journal_close(&reader);
-        if (lives == live && strcmp(file->d_name, job->journal.name) != 0)
+        if (wanted && strcmp(file->d_name, job->journal.name) != 0)
             all.files[all.count++] = file;
         else
             free(file);
@@ -88,14 +118,17 @@ static journals find_journals(const qs_folder_job *job, bool live) {
     return all;
 }
 
-static qs_status check_company(const qs_folder_job *job, qs_error *error) {
+/* QS_BAD_INPUT if a job of other settings may live. */
+static qs_status look_for_rivals(qs_folder_job *job, qs_error *error) {
     const qs_output *output = job->list.output;
-    journals live = job->locks.enforced ? find_journals(job, true) : (journals){0};
+    journals live = find_journals(job, true);
+    int cause = live.cause;
     qs_status status = QS_OK;
-    for (int i = 0; status == QS_OK && i < live.count; i++) {
+    for (int i = 0; status == QS_OK && !cause && i < live.count; i++) {
         char key[QS_KEY_BYTES];
         qs_journal_reader reader;
         qs_journal_open(&reader, output->folder, live.files[i]->d_name, &job->locks);
+        cause = reader.cause == EACCES ? 0 : reader.cause;
         const cJSON *theirs = cJSON_GetObjectItem(reader.head, "settings");
         if (theirs && qs_identity_compare(output->identity, theirs, key) == QS_CONFLICTS)
             status = QS_FAIL(error, QS_BAD_INPUT,
@@ -105,6 +138,18 @@ static qs_status check_company(const qs_folder_job *job, qs_error *error) {
         qs_journal_close(&reader);
     }
     free_journals(&live);
+    return cause ? QS_FAIL(error, QS_IO_ERROR, "%s: cannot read the other jobs' journals: %s",
+                           output->folder, strerror(cause))
+                 : status;
+}
+
+static qs_status check_company(qs_folder_job *job, qs_error *error) {
+    const double start = qs_seconds();
+    qs_status status = look_for_rivals(job, error);
+    for (bool any_ended = true; status == QS_BAD_INPUT && any_ended;) {
+        QS_TRY(qs_job_wait_for_others(job, start, &any_ended, error));
+        status = look_for_rivals(job, error);
+    }
     return status;
 }
 
@@ -153,6 +198,7 @@ static qs_status publish(qs_folder_job *job, bool finished, bool alone, qs_error
         unlink(qs_path_in(job->list.output->folder, dead.files[i]->d_name, path));
     free_journals(&dead);
     qs_folder_tidy(job->list.output->folder, probe_writer, job);
+    qs_locks_tidy(&job->locks);
     const double now = qs_seconds();
     job->next_summary = now + PAUSE * (1 + job->list.inventory.jobs) * (now - start);
     return status;
@@ -160,20 +206,27 @@ static qs_status publish(qs_folder_job *job, bool finished, bool alone, qs_error
 
 qs_status qs_job_join(qs_folder_job *job, bool announce, qs_error *error) {
     const qs_output *output = job->list.output;
-    const qs_part part = job->part;
-    snprintf(job->label, sizeof job->label, "%d/%d, group %d",
-             part.count ? part.index % part.count : 0, part.count, job->group);
     QS_TRY(qs_folder_make(output->folder, error));
-    QS_TRY(qs_locks_open(&job->locks, output->folder, error));
-    wait_for_turn(job);
+    qs_locks_close(&job->locks);
+    qs_journal_init(&job->journal, output->folder);
+    QS_TRY(qs_locks_open(&job->locks, output->folder, job->journal.name, error));
+    const bool alone = wait_for_turn(job);
     QS_TRY(check_company(job, error));
-    QS_TRY(qs_journal_start(&job->journal, output->folder, &job->locks, output->identity,
-                            job->label, error));
-    const qs_status status = announce ? publish(job, false, true, error) : QS_OK;
+    QS_TRY(qs_journal_start(&job->journal, &job->locks, output->identity, error));
+    const qs_status status = announce ? publish(job, false, alone, error) : QS_OK;
     qs_lock_release(&job->locks, QS_LOCK_SUMMARY);
     if (status != QS_OK)
         unlink(job->journal.path);
     return status;
+}
+
+/* Its old journal stays, and is taken into the summary like any dead job's. */
+qs_status qs_job_rejoin(qs_folder_job *job, qs_error *error) {
+    job->observer->warning(
+        job->observer->user,
+        "the claims of this job have gone, as when it is suspended for so long that "
+        "another takes it for dead; it drops the work in hand and goes on");
+    return qs_job_join(job, false, error);
 }
 
 void qs_job_free(qs_folder_job *job) {
@@ -203,7 +256,7 @@ qs_status qs_job_update_summary(qs_folder_job *job, qs_error *error) {
 }
 
 qs_status qs_job_leave(qs_folder_job *job, bool finished, qs_error *error) {
-    const bool alone = wait_for_turn(job) && qs_job_trusts_locks(job);
+    const bool alone = wait_for_turn(job);
     const qs_status status = publish(job, finished, alone, error);
     if (status == QS_OK)
         unlink(job->journal.path);

@@ -3,6 +3,7 @@
 #ifndef QS_SWEEP_JOB_H
 #define QS_SWEEP_JOB_H
 
+#include "src/sweep/observer.h"
 #include "src/sweep/worklist.h"
 
 /* The files whose position, counted from 1, is `index` modulo `count`. All zero is all files. */
@@ -19,21 +20,23 @@ typedef struct qs_folder_job {
     qs_worklist list;
     qs_part part;
     int group;
+    const qs_observer *observer;
     qs_locks locks;
     qs_journal journal;
-    char label[48];      /* of its fixed share */
     double next_summary; /* by qs_seconds */
 } qs_folder_job;
 
-/* Makes the folder and enters it, once `list`, `part` and `group` are set. Refuses to work beside
- * a job of other settings. If `announce`, the summary then lists the run's files. */
+/* Makes the folder and enters it, once `list`, `part`, `group` and `observer` are set. Refuses to
+ * work beside a job of other settings. If `announce`, the summary then lists the run's files. */
 qs_status qs_job_join(qs_folder_job *job, bool announce, qs_error *error);
+/* As a new job, once its locks are lost. */
+qs_status qs_job_rejoin(qs_folder_job *job, qs_error *error);
 void qs_job_free(qs_folder_job *job);
 
-/* Not under --part: the locks may then reach no further than their node. */
-bool qs_job_trusts_locks(const qs_folder_job *job);
-/* A job that does not takes only the files of a fixed share. */
-bool qs_job_may_take(const qs_folder_job *job, int file);
+/* Waits until another job is found to have ended, or all have shown life after the time `since`, by
+ * qs_seconds. That takes no time where locks tell. */
+qs_status qs_job_wait_for_others(qs_folder_job *job, double since, bool *any_ended,
+                                 qs_error *error);
 
 /* Takes over an item about that file, which may be NULL for lack of memory, and tells the others.
  */

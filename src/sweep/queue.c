@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "lattice/core/status.h"
+#include "lattice/core/timers.h"
 
 static bool needs_solving(const qs_queue *queue, int file) {
     const qs_surveyed_file *surveyed = &queue->survey->files[file];
@@ -17,13 +18,13 @@ static const char *path_of(const qs_queue *queue, int file) {
 qs_status qs_queue_init(qs_queue *queue, qs_folder_job *job, const qs_survey *survey,
                         const qs_observer *observer, qs_error *error) {
     *queue =
-        (qs_queue){job, survey, observer, .closed = calloc((size_t)job->list.count, sizeof(bool))};
+        (qs_queue){job, survey, observer, .closed = calloc((size_t)job->list.count, sizeof(bool)),
+                   .busy_until = qs_seconds()};
     if (!queue->closed)
         return qs_inventory_allocated(false, error);
     for (int i = 0; i < job->list.count; i++) {
         /* The first group tells of those that were done from the start. */
-        queue->closed[i] = survey->files[i].done ? job->group > 0 || !qs_part_has(job->part, i)
-                                                 : !qs_job_may_take(job, i);
+        queue->closed[i] = !qs_part_has(job->part, i) || (survey->files[i].done && job->group > 0);
         queue->open += !queue->closed[i];
         queue->unsolved += !queue->closed[i] && needs_solving(queue, i);
     }
@@ -76,10 +77,13 @@ static qs_status try_to_take(qs_queue *queue, int file, bool *taken, qs_error *e
         return QS_OK;
     queue->turn = (qs_turn){file, qs_stamp_of(path_of(queue, file)),
                             .may_defer = queue->round == 0 && queue->open > 1};
-    QS_TRY(qs_worklist_look_again(&job->list, file, error));
+    const qs_status seen = qs_worklist_look_again(&job->list, file, error);
+    if (seen != QS_IO_ERROR) /* which fails this configuration alone, if it lasts */
+        QS_TRY(seen);
     char name[2 * QS_PATH_BYTES];
-    *taken = !qs_worklist_is_done(&job->list, file, &queue->turn.stamp) &&
-             !qs_lock_is_held(&job->locks, QS_LOCK_FAILURE, failure_name(queue, name));
+    *taken =
+        !qs_worklist_is_done(&job->list, file, &queue->turn.stamp) &&
+        qs_lock_holder(&job->locks, QS_LOCK_FAILURE, failure_name(queue, name)) != QS_LIFE_GOES_ON;
     if (*taken)
         return report_note(queue, QS_ITEM_RUNNING, error);
     qs_lock_release(&job->locks, QS_LOCK_GAUGE_FILE);
@@ -87,17 +91,49 @@ static qs_status try_to_take(qs_queue *queue, int file, bool *taken, qs_error *e
     return QS_OK;
 }
 
-qs_status qs_queue_next(qs_queue *queue, qs_error *error) {
+/* A job may also have been killed between making a result and telling of it. */
+static bool depends_on_others(const qs_queue *queue) {
+    const qs_worklist *list = &queue->job->list;
+    bool found = queue->open > 0;
+    for (int i = 0; !found && list->inventory.jobs > 0 && i < list->count; i++) {
+        const qs_item *note = qs_inventory_note_at(&list->inventory, list->places[i]);
+        found = note && note->kind == QS_ITEM_RUNNING && qs_part_has(queue->job->part, i);
+    }
+    return found;
+}
+
+/* A job leaves files only to others that are known to live. */
+static qs_status end_round(qs_queue *queue, bool *another, qs_error *error) {
     qs_folder_job *job = queue->job;
-    for (bool taken = false; !taken; queue->cursor++) {
-        if (queue->cursor == job->list.count) {
+    const qs_error fault = job->locks.fault;
+    job->locks.fault = (qs_error){0};
+    const bool faulty = fault.status != QS_OK && queue->open > 0;
+    queue->faulty_rounds = faulty && !queue->again ? queue->faulty_rounds + 1 : 0;
+    if (queue->faulty_rounds > 1)
+        return QS_FAIL(error, fault.status, "%s", fault.message);
+    *another = faulty || (queue->again && queue->open > 0);
+    if (!*another && depends_on_others(queue))
+        QS_TRY(qs_job_wait_for_others(job, queue->busy_until, another, error));
+    if (!*another)
+        return QS_OK;
+    queue->cursor = queue->again = 0;
+    /* The other jobs may have found files that have moved. The work can do without that news. */
+    const qs_status seen =
+        queue->round++ == 0 ? qs_take_stock(&job->list.inventory, &job->locks, &job->journal, error)
+                            : QS_OK;
+    return seen == QS_IO_ERROR ? QS_OK : seen;
+}
+
+qs_status qs_queue_next(qs_queue *queue, qs_error *error) {
+    for (bool taken = false, another = true; !taken; queue->cursor++) {
+        if (queue->cursor == queue->job->list.count) {
             queue->turn.file = -1;
-            if (!queue->again || !queue->open)
+            QS_TRY(end_round(queue, &another, error));
+            if (!another)
                 return QS_OK;
-            queue->cursor = queue->again = 0;
-            if (queue->round++ == 0) /* the other jobs may have found files that have moved */
-                QS_TRY(qs_take_stock(&job->list.inventory, &job->locks, &job->journal, error));
         }
+        if (qs_locks_are_lost(&queue->job->locks, false))
+            QS_TRY(qs_job_rejoin(queue->job, error));
         if (!queue->closed[queue->cursor])
             QS_TRY(try_to_take(queue, queue->cursor, &taken, error));
     }
@@ -105,8 +141,12 @@ qs_status qs_queue_next(qs_queue *queue, qs_error *error) {
 }
 
 double qs_queue_outlook(const qs_queue *queue) {
-    const bool shared = queue->job && qs_job_trusts_locks(queue->job);
-    return ceil((double)queue->unsolved / (shared ? 1 + queue->job->list.inventory.jobs : 1));
+    const qs_folder_job *job = queue->job;
+    if (!job)
+        return 0;
+    const int groups = job->list.output->settings->parallel.groups;
+    return ceil((double)queue->unsolved /
+                (job->part.count ? groups : 1 + job->list.inventory.jobs));
 }
 
 /* The result file itself says with which settings it was made. */
@@ -116,8 +156,11 @@ static qs_status report_entry(qs_queue *queue, const cJSON *entry, qs_error *err
     char name[2 * QS_PATH_BYTES];
     qs_item *known = NULL;
     qs_result_name(job->list.output->names.stems[file], name);
-    if (cJSON_HasObjectItem(entry, "result"))
-        QS_TRY(qs_take_stock_of(&job->list.inventory, name, &known, error));
+    const qs_status seen = cJSON_HasObjectItem(entry, "result")
+                               ? qs_take_stock_of(&job->list.inventory, name, &known, error)
+                               : QS_OK;
+    if (seen != QS_IO_ERROR) /* the next look at the folder will find it */
+        QS_TRY(seen);
     if (cJSON_HasObjectItem(entry, "result") && (!known || known->kind != QS_ITEM_RESULT))
         return report_note(queue, QS_ITEM_WAITING, error);
     qs_item *item = qs_item_of_entry(entry, NULL);
@@ -160,6 +203,11 @@ static qs_status conclude_turn(qs_queue *queue, const cJSON *entry, qs_error *er
 }
 
 qs_status qs_queue_finish(qs_queue *queue, const cJSON *entry, qs_error *error) {
+    queue->busy_until = qs_seconds();
+    if (qs_locks_are_lost(&queue->job->locks, true)) { /* the file is another job's by now */
+        queue->again = true;
+        return qs_job_rejoin(queue->job, error);
+    }
     const qs_outcome outcome = queue->turn.outcome;
     cJSON *duplicate = outcome == QS_OUTCOME_DUPLICATE ? duplicate_entry(queue) : NULL;
     const qs_status status =

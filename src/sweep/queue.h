@@ -31,7 +31,9 @@ typedef struct qs_queue {
     int open;     /* how many are not */
     int unsolved; /* how many of those the job may have to solve */
     int cursor, round;
-    bool again; /* the round has taken time or deferred a file, so another is worth making */
+    bool again;        /* the round has taken time or deferred a file, so another is worth making */
+    int faulty_rounds; /* in a row, in which a claim failed and nothing was done */
+    double busy_until; /* by qs_seconds */
     qs_turn turn;
 } qs_queue;
 
@@ -40,7 +42,8 @@ qs_status qs_queue_init(qs_queue *queue, qs_folder_job *job, const qs_survey *su
                         const qs_observer *observer, qs_error *error);
 void qs_queue_free(qs_queue *queue);
 
-/* Takes the next file that is neither done nor held, as `turn`. */
+/* Takes the next file that is neither done nor held, as `turn`. If none is left, it may wait to
+ * learn whether the jobs that hold the rest still live. */
 qs_status qs_queue_next(qs_queue *queue, qs_error *error);
 /* How many more the job may expect to solve, with the one in hand. */
 double qs_queue_outlook(const qs_queue *queue);

@@ -39,7 +39,8 @@ static qs_status read_folder(qs_sweep *sweep, qs_error *error) {
     if (!sweep->leader)
         return QS_OK;
     QS_TRY(qs_folder_check(sweep->output.folder, error));
-    sweep->job = (qs_folder_job){.part = sweep->request.part, .group = sweep->group};
+    sweep->job = (qs_folder_job){
+        .part = sweep->request.part, .group = sweep->group, .observer = &sweep->request.observer};
     return qs_worklist_init(&sweep->job.list, &sweep->output, sweep->request.force, error);
 }
 
@@ -47,9 +48,6 @@ static qs_status join(qs_sweep *sweep, qs_error *error) {
     const qs_observer *observer = &sweep->request.observer;
     const bool has_work = sweep->survey.done < sweep->settings->gauge.count;
     QS_TRY(qs_job_join(&sweep->job, sweep->group == 0 && has_work, error));
-    if (sweep->group == 0 && !sweep->job.locks.enforced && !sweep->request.part.count)
-        observer->warning(observer->user, "the output folder's file system has no locks: start no "
-                                          "second run on this folder, or give each a --part");
     return qs_queue_init(&sweep->worker.queue, &sweep->job, &sweep->survey, observer, error);
 }
 
@@ -136,18 +134,19 @@ static qs_status finish(qs_sweep *sweep, const cJSON *entry, qs_error *error) {
 
 /* QS_INTERRUPTED if a signal ended it. A configuration's own failure is only in its entry. */
 static qs_status work_while_any_is_left(qs_sweep *sweep, qs_error *error) {
-    while (!qs_tracker_stopped(&sweep->worker.tracker)) {
+    qs_tracker *tracker = &sweep->worker.tracker;
+    while (!qs_tracker_stopped(tracker)) {
         int file;
         QS_TRY(take_next(sweep, &file, error));
         if (file < 0)
             return QS_OK;
         cJSON *entry;
-        const qs_status worked = qs_configuration_work(&sweep->worker, file, &entry);
+        tracker->locks = sweep->leader ? &sweep->job.locks : NULL;
+        qs_configuration_work(&sweep->worker, file, &entry);
+        tracker->locks = NULL;
         const qs_status status = sweep->leader ? finish(sweep, entry, error) : QS_OK;
         cJSON_Delete(entry);
         QS_TRY(qs_comm_agree(sweep->comm, status, error));
-        if (worked == QS_INTERRUPTED)
-            break;
     }
     return QS_FAIL(error, QS_INTERRUPTED, "interrupted");
 }

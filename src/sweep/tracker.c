@@ -10,7 +10,12 @@ static bool speaks(const qs_tracker *tracker) {
 }
 
 bool qs_tracker_stopped(const qs_tracker *tracker) {
-    return qs_comm_any(tracker->group, tracker->observer->stop(tracker->observer->user));
+    const bool lost = tracker->locks && qs_locks_are_lost(tracker->locks, false);
+    return qs_comm_any(tracker->group, lost || tracker->observer->stop(tracker->observer->user));
+}
+
+bool qs_tracker_has_lost_work(const qs_tracker *tracker) {
+    return qs_comm_any(tracker->group, tracker->locks && qs_locks_are_lost(tracker->locks, true));
 }
 
 void qs_tracker_advance(qs_tracker *tracker, double share) {

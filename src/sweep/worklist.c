@@ -1,5 +1,6 @@
 #include "src/sweep/worklist.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <stdlib.h>
@@ -22,7 +23,7 @@ static qs_status account_for(qs_worklist *list, int file, qs_error *error) {
     const char *path = list->output->settings->gauge.files[file];
     struct stat about;
     if (qs_inventory_find(&list->inventory, QS_BY_PLACE, list->places[file], NULL) ||
-        lstat(path, &about) == 0)
+        lstat(path, &about) == 0 || (errno != ENOENT && errno != ENOTDIR))
         return QS_OK;
     for (int i = 0; i < list->inventory.count; i++) {
         const qs_item *item = list->inventory.items[i];
