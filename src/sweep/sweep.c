@@ -4,8 +4,10 @@
 
 #include "lattice/core/status.h"
 #include "src/results/folder.h"
+#include "src/runfile/advice.h"
 #include "src/sweep/absent.h"
 #include "src/sweep/configuration.h"
+#include "src/sweep/stray_files.h"
 
 struct qs_sweep {
     qs_sweep_request request;
@@ -58,8 +60,11 @@ static qs_status prepare(qs_sweep *sweep, qs_error *error) {
     QS_TRY(qs_output_init(&sweep->output, sweep->settings, world, error));
     QS_TRY(qs_comm_agree(world, read_folder(sweep, error), error));
     QS_TRY(qs_survey_results(&sweep->survey, sweep->settings, &sweep->job.list, world, error));
-    if (qs_comm_rank(world) == 0)
+    if (qs_comm_rank(world) == 0) {
+        qs_settings_advise(sweep->settings, request->observer.warning, request->observer.user);
         qs_warn_of_absent_files(&sweep->job.list, &request->observer);
+        qs_warn_of_stray_files(&sweep->job.list.inventory, &request->observer);
+    }
     const int64_t memory = qs_budget_limit(sweep->settings, world);
     QS_TRY(qs_survey_gauge_files(&sweep->survey, sweep->settings, world, sweep->comm, memory,
                                  &request->observer, error));
