@@ -56,10 +56,11 @@ qs_status qs_stored_read(const qs_stored *stored, const qs_geometry *geometry, i
 
 static qs_status move_to_replaced(const char *folder, const char *name, qs_error *error) {
     char from[QS_PATH_BYTES], to[QS_PATH_BYTES];
+    qs_path_in(folder, name, from);
     mkdir(qs_path_in(folder, QS_REPLACED_NAME, to), 0777);
     for (int copy = 1; copy == 1 || access(to, F_OK) == 0; copy++)
         snprintf(to, sizeof to, "%s/" QS_REPLACED_NAME "/%.230s.wrong%d", folder, name, copy);
-    if (rename(qs_path_in(folder, name, from), to) != 0)
+    if (errno != ENOENT || rename(from, to) != 0)
         return QS_FAIL(error, QS_IO_ERROR, "%s: cannot move it aside: %s", from, strerror(errno));
     return QS_OK;
 }

@@ -1,5 +1,4 @@
-/* Judging a solution that the solver did not just make, by the rules that judge those that it does.
- */
+/* Judging a solution that was read back, by the same rules as a new one. */
 #ifndef QS_SOLVER_RECHECK_H
 #define QS_SOLVER_RECHECK_H
 
