@@ -1,12 +1,13 @@
 """Other people's readers open our files and find the same numbers, and we read theirs."""
 
+import importlib
 import os
 import subprocess
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
-
-np = pytest.importorskip("numpy")
 
 PROGRAM = Path(os.environ.get("QUARKSHIFT_PROGRAM", "build/quarkshift")).resolve()
 UNEQUAL = [2, 4, 6, 8]
@@ -21,14 +22,14 @@ def quarkshift(*arguments):
 
 @pytest.fixture(scope="session")
 def pyquda():
-    module = pytest.importorskip("pyquda_io")
+    module = importlib.import_module("pyquda_io")
     module.init([1, 1, 1, 1])
     return module
 
 
 @pytest.fixture(scope="session")
 def lyncs():
-    return pytest.importorskip("lyncs_io")
+    return importlib.import_module("lyncs_io")
 
 
 def random_links(extents):
@@ -112,7 +113,6 @@ def sweep(folder, gauge, output):
 
 @pytest.mark.parametrize(("word", "precision"), [("single", 32), ("double", 64)])
 def test_pyquda_reads_the_propagator_that_h5py_reads(pyquda, tmp_path, word, precision):
-    h5py = pytest.importorskip("h5py")
     converted(tmp_path, UNEQUAL, "nersc", 64)
     sweep(tmp_path, "nersc", "directory: a, propagators: hdf5")
     sweep(tmp_path, "nersc", f"directory: b, propagators: scidac, precision: {word}")
