@@ -304,6 +304,5 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, resuming_compares_each_key);
     tcase_add_loop_test(tests, a_scidac_file_names_its_action, 0, COUNT(labels));
     tcase_add_test(tests, the_families_run_files_pass_a_dry_run);
-    if (program_has_mpi())
-        tcase_add_test(tests, ranks_do_not_change_the_results);
+    add_tests_on_ranks(tests, ranks_do_not_change_the_results, 1);
 }
