@@ -182,7 +182,8 @@ static qs_status write_if_new(qs_folder_job *job, bool finished, uint64_t *signa
 }
 
 /* Unless the job is `alone` at it, another may have written news that this one has just replaced:
- * so it looks again afterwards. Whoever writes last then leaves nothing out. */
+ * so it looks again afterwards. Whoever writes last then leaves nothing out. A job that has
+ * `finished` will write no more, so it also allows for others that have run out of patience. */
 static qs_status publish(qs_folder_job *job, bool finished, bool alone, qs_error *error) {
     const double start = qs_seconds();
     journals dead = find_journals(job, false);
@@ -191,6 +192,7 @@ static qs_status publish(qs_folder_job *job, bool finished, bool alone, qs_error
     bool again = true;
     for (int attempt = 0; again && attempt < ATTEMPTS; attempt++) {
         status = write_if_new(job, finished, &signature, &again, error);
+        alone = alone && !(finished && job->list.inventory.jobs > 0);
         again = again && (status != QS_OK || !alone);
     }
     char path[QS_PATH_BYTES];

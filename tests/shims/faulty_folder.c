@@ -1,7 +1,6 @@
 /* Lets the calls by which jobs look at their folder and at each other fail with EIO.
  *
- * SHIM_FAULT is a pattern for the call's name, a space and the path, such as "opendir *out". All
- * calls that match fail, or only the first SHIM_FAULT_COUNT of them. */
+ * SHIM_FAULT is a pattern for the call's name, a space and the path, such as "opendir *out". */
 #define _GNU_SOURCE /* NOLINT: for RTLD_NEXT */
 #include <dirent.h>
 #include <dlfcn.h>
@@ -18,12 +17,10 @@
 #define NEXT(name) (__extension__(__typeof__(&(name))) dlsym(RTLD_NEXT, #name))
 
 static bool fails(const char *call, const char *path) {
-    static long failures;
     char both[PATH_MAX + 32];
     snprintf(both, sizeof both, "%s %s", call, path);
-    const char *pattern = getenv("SHIM_FAULT"), *count = getenv("SHIM_FAULT_COUNT");
-    if (!pattern || fnmatch(pattern, both, 0) != 0 ||
-        (count && failures++ >= strtol(count, NULL, 10)))
+    const char *pattern = getenv("SHIM_FAULT");
+    if (!pattern || fnmatch(pattern, both, 0) != 0)
         return false;
     errno = EIO;
     return true;

@@ -31,8 +31,6 @@ static void enter_node(void) {
         preload_shim("faulty_folder");
         setenv("SHIM_FAULT", next.fault, 1);
     }
-    if (next.fault_count)
-        setenv("SHIM_FAULT_COUNT", text("%d", next.fault_count), 1);
 }
 
 /* Leaves it to be waited for. */

@@ -15,7 +15,6 @@ typedef struct node {
     int ranks;
     const char *gate;  /* a pattern: the job is held once it has opened such a file */
     const char *fault; /* the calls that fail, as tests/shims/faulty_folder.c explains */
-    int fault_count;   /* 0: all of them */
 } node;
 
 typedef struct job {

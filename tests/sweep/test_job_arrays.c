@@ -143,6 +143,18 @@ START_TEST(files_may_go_while_a_job_runs) {
 }
 END_TEST
 
+/* The slow job has its turn at the summary, and knows only that conf.1 is being solved. */
+START_TEST(a_slow_writer_of_the_summary_undoes_no_news) {
+    const char *folder = campaign_folder("a/conf.*"), *only_first = "gauge.files=a/conf.0";
+    stage(folder, "a", 0, 2, 0);
+    const job quick = START_JOB((node){.gate = while_writing(1)}, folder, NULL);
+    const job slow = START_JOB((node){.gate = "*/.summary.json.*"}, folder, "--set", only_first);
+    ck_assert_int_eq(finish_jobs(&quick, 1), 2);
+    ck_assert_int_eq(finish_jobs(&slow, 1), 0);
+    assert_finished(folder, 2);
+}
+END_TEST
+
 START_TEST(a_bad_part_is_refused) {
     const char *folder = campaign_folder("a/conf.*");
     stage(folder, "a", 0, 1, 0);
@@ -165,5 +177,6 @@ void add_tests(TCase *tests) {
     add_tests_on_ranks(tests, so_it_is_with_a_job_on_two_ranks, 1);
     tcase_add_test(tests, a_job_returns_to_what_was_held_when_it_passed);
     tcase_add_test(tests, files_may_go_while_a_job_runs);
+    tcase_add_test(tests, a_slow_writer_of_the_summary_undoes_no_news);
     tcase_add_test(tests, a_bad_part_is_refused);
 }
