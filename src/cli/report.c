@@ -58,12 +58,11 @@ static bool read_request(const cli_call *call, qs_report_request *r) {
     return true;
 }
 
-static void print_flags(const qs_ensemble *ensemble) {
-    enum { MOST = 20 };
+static void print_flags(const qs_ensemble *ensemble, int most) {
     int flagged = 0;
     for (int i = 0; i < ensemble->count; i++) {
         const qs_configuration *configuration = &ensemble->configurations[i];
-        if (!configuration->flag || ++flagged > MOST)
+        if (!configuration->flag || ++flagged > most)
             continue;
         fprintf(stderr, "%s: ", configuration->flag);
         qs_write_plain(stderr, configuration->file);
@@ -71,8 +70,8 @@ static void print_flags(const qs_ensemble *ensemble) {
         qs_write_plain(stderr, configuration->remark);
         fputc('\n', stderr);
     }
-    if (flagged > MOST)
-        fprintf(stderr, "and %d more flagged configurations\n", flagged - MOST);
+    if (flagged > most)
+        fprintf(stderr, "and %d more flagged configurations\n", flagged - most);
 }
 
 static int make_and_print(const cli_call *call, const qs_report_request *r, qs_report *report) {
@@ -82,7 +81,7 @@ static int make_and_print(const cli_call *call, const qs_report_request *r, qs_r
     if (status != QS_OK)
         return cli_complain(call, status == QS_BAD_INPUT ? EXIT_USAGE : EXIT_FAILED, "%s",
                             error.message);
-    print_flags(ensemble);
+    print_flags(ensemble, r->options.long_form ? 20 : 5);
     qs_terminal_write(stdout, &report->analysis, &report->caveats);
     fflush(stdout);
     if (qs_report_save(report, &error) != QS_OK)

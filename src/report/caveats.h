@@ -1,5 +1,5 @@
-/* All that the reader of a report must know. The terminal, the table and the page each show this
- * one list, whole. */
+/* All that the reader of a report must know. The long form, the table and the page each show
+ * this one list, whole. The summary shows at least the first caveat of each keyword. */
 #ifndef QS_REPORT_CAVEATS_H
 #define QS_REPORT_CAVEATS_H
 
