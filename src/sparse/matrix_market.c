@@ -10,7 +10,7 @@
 #include "lattice/files/text_file.h"
 
 enum { COORDINATE, ARRAY };
-enum { PATTERN, REAL, COMPLEX, INTEGER, DOUBLE };
+enum { PATTERN, REAL, COMPLEX, INTEGER, DOUBLE, UNSIGNED };
 enum { GENERAL, SYMMETRIC, HERMITIAN, SKEW };
 
 struct qs_market {
@@ -41,7 +41,8 @@ static qs_status choose(char *word, const char *const *names, const char *expect
 static qs_status read_banner(qs_market *m, qs_error *error) {
     static const char *const objects[] = {"matrix", NULL};
     static const char *const layouts[] = {"coordinate", "array", NULL};
-    static const char *const fields[] = {"pattern", "real", "complex", "integer", "double", NULL};
+    static const char *const fields[] = {"pattern",          "real", "complex", "integer", "double",
+                                         "unsigned-integer", NULL};
     static const char *const kinds[] = {"general", "symmetric", "hermitian", "skew-symmetric",
                                         NULL};
     QS_TRY(qs_text_next(m->text, error));
@@ -54,7 +55,8 @@ static qs_status read_banner(qs_market *m, qs_error *error) {
     int object, layout;
     QS_TRY(choose(words[1], objects, "matrix", &object, error));
     QS_TRY(choose(words[2], layouts, "coordinate or array", &layout, error));
-    QS_TRY(choose(words[3], fields, "real, complex, integer or pattern", &m->field, error));
+    QS_TRY(choose(words[3], fields, "real, complex, integer, unsigned-integer or pattern",
+                  &m->field, error));
     QS_TRY(choose(words[4], kinds, "general, symmetric, hermitian or skew-symmetric", &m->symmetry,
                   error));
     m->shape.dense = layout == ARRAY;
@@ -62,6 +64,9 @@ static qs_status read_banner(qs_market *m, qs_error *error) {
     m->value_words = m->field == PATTERN ? 0 : m->field == COMPLEX ? 2 : 1;
     if (m->field == PATTERN && (layout == ARRAY || m->symmetry == SKEW))
         return QS_FAIL(error, QS_BAD_INPUT, "a pattern cannot be an array or skew-symmetric");
+    /* A writer means the mirror image modulo a power of two that the file does not give. */
+    if (m->field == UNSIGNED && m->symmetry == SKEW)
+        return QS_FAIL(error, QS_BAD_INPUT, "unsigned integers cannot be skew-symmetric");
     m->text->skip_comments = true;
     return QS_OK;
 }
@@ -156,6 +161,38 @@ static qs_status prepare_mirror(qs_market *m, const qs_market_entry *entry, qs_e
     return QS_OK;
 }
 
+/* The mistake that would leave this many entries in a square array, or NULL. */
+static const char *likely_mistake(const qs_market *m, int64_t found) {
+    const int64_t n = m->shape.rows, below = n * (n - 1) / 2;
+    if (!m->shape.dense || n != m->shape.columns || found == m->stored || found == 0)
+        return NULL;
+    if (found == n * n)
+        return "it lists the whole matrix, so the banner must say 'general'";
+    if (m->symmetry == GENERAL)
+        return found == below + n ? "if it lists one triangle, the banner must name the symmetry"
+                                  : NULL;
+    if (found == below + n)
+        return "it lists the diagonal, which a skew-symmetric array must leave out";
+    return found == below ? "if it leaves out the diagonal, add that" : NULL;
+}
+
+/* An array has no indices, so only its length shows that it holds another part of the matrix than
+ * the banner says. After a fault, this counts the rest and adds what that shows to the message. */
+static void explain_length(qs_market *m, qs_error *error) {
+    const int64_t line = m->text->line_number;
+    int64_t found = m->read;
+    qs_status status = QS_OK;
+    for (; status == QS_OK && m->text->word_count == m->value_words; found++)
+        status = qs_text_next(m->text, NULL);
+    const char *mistake = status == QS_OK && !m->text->word_count ? likely_mistake(m, found) : NULL;
+    m->text->line_number = line;
+    if (mistake && error) {
+        const qs_error fault = *error;
+        qs_error_set(error, QS_BAD_INPUT, "%s; the array has %lld entries: %s", fault.message,
+                     (long long)found, mistake);
+    }
+}
+
 static qs_status read_entry(qs_market *m, qs_market_entry *entry, bool *found, qs_error *error) {
     QS_TRY(qs_text_next(m->text, error));
     const int words = m->text->word_count;
@@ -217,11 +254,15 @@ qs_status qs_market_open(const char *path, qs_market **market, qs_market_shape *
 
 qs_status qs_market_next(qs_market *market, qs_market_entry *entry, bool *found, qs_error *error) {
     *found = market->mirror_waits;
-    if (!market->mirror_waits)
-        return located(market, read_entry(market, entry, found, error), error);
-    *entry = market->mirror;
-    market->mirror_waits = false;
-    return QS_OK;
+    if (market->mirror_waits) {
+        *entry = market->mirror;
+        market->mirror_waits = false;
+        return QS_OK;
+    }
+    const qs_status status = read_entry(market, entry, found, error);
+    if (status == QS_BAD_INPUT && market->shape.dense)
+        explain_length(market, error);
+    return located(market, status, error);
 }
 
 void qs_market_close(qs_market *market) {

@@ -12,5 +12,8 @@ seed 'coordinate pattern symmetric' '3 3 2\n1 1\n3 2\n'
 seed 'array complex general' '2 1\n1 2\n3 4\n'
 seed 'array real symmetric' '2 2\n1\n2\n3\n'
 seed 'array real skew-symmetric' '3 3\n1\n2\n3\n'
+seed 'coordinate unsigned-integer general' '2 2 1\n2 1 18446744073709551615\n'
+seed 'array integer skew-symmetric' '3 3\n0\n1\n2\n0\n3\n0\n'
+seed 'array complex hermitian' '2 2\n1 0\n2 5\n2 -5\n3 0\n'
 iconv -f UTF-8 -t UTF-16 coordinate-real-general >wide
 gzip -k array-complex-general wide

@@ -52,6 +52,8 @@ static const char *const readable[][2] = {
     {BANNER "coordinate pattern symmetric\n2 2 2\n1 1\n2 1\n", "0 0 1;1 0 1;0 1 1;"},
     {BANNER "coordinate integer skew-symmetric\n2 2 1\n1 2 7\n", "0 1 7;1 0 -7;"},
     {BANNER "coordinate complex hermitian\n2 2 2\n1 1 3 0\n2 1 1 2\n", "0 0 3;1 0 1+2i;0 1 1-2i;"},
+    {BANNER "coordinate unsigned-integer symmetric\n2 2 1\n2 1 7\n", "1 0 7;0 1 7;"},
+    {BANNER "array unsigned-integer general\n1 1\n18446744073709551615\n", "0 0 1.84467e+19;"},
     {BANNER "coordinate complex symmetric\n2 2 1\n2 1 1 2\n", "1 0 1+2i;0 1 1+2i;"},
     {BANNER "array real general\n2 2\n1\n2\n3\n4\n", "0 0 1;1 0 2;0 1 3;1 1 4;"},
     {BANNER "array complex hermitian\n2 2\n1 0\n2 5\n3 0\n", "0 0 1;1 0 2+5i;0 1 2-5i;1 1 3;"},
@@ -108,6 +110,14 @@ static const char *const refused[][2] = {
      "line 4: entries lie on both sides"},
     {BANNER "coordinate real skew-symmetric\n2 2 1\n1 1 1\n", "must be zero"},
     {BANNER "coordinate complex hermitian\n2 2 1\n1 1 1 1\n", "must be real"},
+    {BANNER "array unsigned-integer skew-symmetric\n2 2\n255\n", "cannot be skew-symmetric"},
+    {BANNER "array real skew-symmetric\n3 3\n0\n1\n2\n0\n3\n0\n",
+     "line 6: more than the 3 entries announced; the array has 6 entries: it lists the diagonal"},
+    {BANNER "array real skew-symmetric\n2 2\n0\n1\n-1\n0\n", "must say 'general'"},
+    {BANNER "array real symmetric\n2 2\n1\n2\n2\n3\n", "must say 'general'"},
+    {BANNER "array complex hermitian\n2 2\n1 0\n2 5\n2 -5\n3 0\n", "must say 'general'"},
+    {BANNER "array real symmetric\n3 3\n1\n2\n3\n", "leaves out the diagonal"},
+    {BANNER "array real general\n2 2\n1\n2\n3\n", "must name the symmetry"},
 };
 
 START_TEST(a_fault_is_named_with_its_line) {
