@@ -4,7 +4,9 @@
 #include "lattice/core/status.h"
 #include "src/krylov/blas.h"
 #include "src/krylov/shifted.h"
+#include "src/results/folder.h"
 #include "src/sparse/files.h"
+#include "src/sparse/out_folder.h"
 #include "src/sparse/output.h"
 
 typedef struct solve_run {
@@ -51,8 +53,18 @@ static qs_status check_input(solve_run *run, qs_csr *first, qs_error *error) {
                            request->matrices[i], (long long)order, request->rhs,
                            (long long)run->rhs_order);
     }
-    QS_TRY(qs_csr_read(first, request->matrices[0], error));
-    return request->out ? qs_sparse_prepare_folder(request, error) : QS_OK;
+    return qs_csr_read(first, request->matrices[0], error);
+}
+
+/* Earlier answers go first, so that no failure from here on can leave one in place. */
+static qs_status prepare(solve_run *run, qs_csr *first, qs_error *error) {
+    const qs_sparse_request *request = run->request;
+    if (!request->out)
+        return check_input(run, first, error);
+    QS_TRY(qs_folder_check(request->out, error));
+    QS_TRY(qs_out_folder_mark_stale(request, error));
+    QS_TRY(check_input(run, first, error));
+    return qs_folder_make(request->out, error);
 }
 
 static qs_status set_up(const solve_run *run, int index, sparse_system *system, qs_error *error) {
@@ -111,6 +123,8 @@ static qs_status solve_system(solve_run *run, int index, sparse_system *system) 
         note(run, index,
              qs_sparse_write_solutions(request, index, &run->sequence, system->x, &error), &error,
              &status);
+    if (request->out && status == QS_OK)
+        qs_out_folder_drop_stale(request, index);
     return status;
 }
 
@@ -128,7 +142,7 @@ qs_status qs_sparse_solve(const qs_sparse_request *request, const qs_sparse_obse
     solve_run run = {.request = request, .observer = observer, .sequence.options = &options};
     qs_options_set_monitor(&options, record_step, &run);
     sparse_system system = {0};
-    const qs_status status = check_input(&run, &system.matrix, error);
+    const qs_status status = prepare(&run, &system.matrix, error);
     for (int index = 0; status == QS_OK && index < request->matrix_count; index++) {
         qs_sparse_outcome outcome = {.status = solve_system(&run, index, &system)};
         if (system.solved) {

@@ -2,43 +2,12 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "lattice/core/status.h"
-#include "src/results/folder.h"
+#include "src/sparse/out_folder.h"
 
 const char *qs_sparse_status_word(qs_status status) {
     return status == QS_OK ? "converged" : qs_status_name(status);
-}
-
-static qs_status name_file(const qs_sparse_request *request, int index, const char *ending,
-                           char path[QS_PATH_BYTES], qs_error *error) {
-    if (snprintf(path, QS_PATH_BYTES, "%s/%d.%s", request->out, index, ending) >= QS_PATH_BYTES)
-        return QS_FAIL(error, QS_BAD_INPUT, "the name of the output folder is too long");
-    return QS_OK;
-}
-
-static bool is_file(const char *path, const struct stat *file) {
-    struct stat found;
-    return path && stat(path, &found) == 0 && found.st_dev == file->st_dev &&
-           found.st_ino == file->st_ino;
-}
-
-qs_status qs_sparse_prepare_folder(const qs_sparse_request *request, qs_error *error) {
-    for (int index = 0; index < request->matrix_count; index++) {
-        char path[QS_PATH_BYTES];
-        QS_TRY(name_file(request, index, "mtx", path, error));
-        struct stat result;
-        if (stat(path, &result) != 0)
-            continue;
-        bool input = is_file(request->rhs, &result);
-        for (int i = 0; i < request->matrix_count; i++)
-            input |= is_file(request->matrices[i], &result);
-        if (input)
-            return QS_FAIL(error, QS_BAD_INPUT, "%s is an input; choose another --out", path);
-    }
-    QS_TRY(qs_folder_check(request->out, error));
-    return qs_folder_make(request->out, error);
 }
 
 static qs_status fail_writing(qs_sparse_file *file, qs_error *error) {
@@ -50,7 +19,7 @@ static qs_status fail_writing(qs_sparse_file *file, qs_error *error) {
 static qs_status open_file(qs_sparse_file *file, const qs_sparse_request *request, int index,
                            const char *ending, qs_error *error) {
     char path[QS_PATH_BYTES];
-    QS_TRY(name_file(request, index, ending, path, error));
+    QS_TRY(qs_out_file_name(request, index, ending, path, error));
     QS_TRY(qs_atomic_open(&file->file, path, error));
     file->stream = fopen(file->file.temporary, "w");
     return file->stream ? QS_OK : fail_writing(file, error);
@@ -67,7 +36,7 @@ qs_status qs_sparse_close_file(qs_sparse_file *file, qs_error *error) {
 qs_status qs_sparse_open_history(qs_sparse_file *history, const qs_sparse_request *request,
                                  int index, qs_error *error) {
     QS_TRY(open_file(history, request, index, "csv", error));
-    fputs("shift,iteration,matvecs,residual\n", history->stream);
+    fputs(QS_HISTORY_START, history->stream);
     return QS_OK;
 }
 
@@ -84,10 +53,7 @@ qs_status qs_sparse_write_solutions(const qs_sparse_request *request, int index,
     qs_sparse_file file = {0};
     QS_TRY(open_file(&file, request, index, "mtx", error));
     const int count = request->shifts.count;
-    fprintf(file.stream,
-            "%%%%MatrixMarket matrix array complex general\n"
-            "%% quarkshift %s, solutions format 1\n",
-            qs_version());
+    fprintf(file.stream, "%s%s, solutions format 1\n", QS_SOLUTIONS_START, qs_version());
     for (int l = 0; l < count; l++)
         fprintf(file.stream, "%% column %d: shift %.15g%+.15gi, %s, residual %.3e\n", l + 1,
                 creal(request->shifts.values[l]), cimag(request->shifts.values[l]),

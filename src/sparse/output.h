@@ -14,9 +14,6 @@ typedef struct qs_sparse_file {
     FILE *stream;
 } qs_sparse_file;
 
-/* Makes the folder, and refuses one where a result would replace an input. */
-qs_status qs_sparse_prepare_folder(const qs_sparse_request *request, qs_error *error);
-
 qs_status qs_sparse_open_history(qs_sparse_file *history, const qs_sparse_request *request,
                                  int index, qs_error *error);
 void qs_sparse_write_history(const qs_sparse_file *history, int shift, int64_t iterations,

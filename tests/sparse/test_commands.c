@@ -90,6 +90,53 @@ START_TEST(solve_fails_one_shift_or_matrix_alone) {
 }
 END_TEST
 
+static const char *in_folder(const char *name) {
+    return text("%s/%s", folder, name);
+}
+
+/* The second run has two matrices where the first had three. */
+START_TEST(no_earlier_answer_outlasts_a_failure) {
+    const char *a = start();
+    assert_exit(RUN_PROGRAM("solve", a, a, a, "--shifts", "5", "--out", folder), 0);
+    const char *answer = read_file(in_folder("0.mtx"), NULL);
+    const char *const bad[] = {
+        save("swap.mtx", "coordinate pattern symmetric", "2 2 1\n2 1\n"),
+        save("cut.mtx", "coordinate real general", "2 2 2\n1 1 1.00000000000\n"),
+        in_folder("absent.mtx")};
+    assert_exit(RUN_PROGRAM("solve", bad[_i], a, "--shifts", "0", "--preconditioner", "ilu0",
+                            "--out", folder),
+                _i ? 2 : 1);
+    for (const char *const *name = ARGUMENTS("0.mtx", "0.csv", "2.mtx", "2.csv"); *name; name++)
+        ck_assert_msg(!file_exists(in_folder(*name)), "%s stays", *name);
+    ck_assert(file_exists(in_folder("1.mtx")) == !_i);
+    ck_assert_str_eq(read_file(in_folder("0.mtx.stale"), NULL), answer);
+    assert_exit(RUN_PROGRAM("solve", a, "--shifts", "1", "--out", folder), 0);
+    ck_assert(!file_exists(in_folder("0.mtx.stale")) && !file_exists(in_folder("0.csv.stale")));
+    assert_contains(read_file(in_folder("0.mtx"), NULL), "shift 1+0i, converged");
+}
+END_TEST
+
+START_TEST(only_earlier_answers_are_moved_or_replaced) {
+    const char *a = start();
+    assert_exit(RUN_PROGRAM("solve", a, a, "--shifts", "5", "--out", folder), 0);
+    const char *own = save("7.mtx", "array real general", "1 1\n2\n");
+    const char *answer = in_folder("1.mtx");
+    assert_exit(RUN_PROGRAM("solve", a, "--shifts", "5", "--rhs", answer, "--out", folder), 0);
+    ck_assert(file_exists(answer) && file_exists(own));
+
+    static const char *const names[] = {"0.mtx", "0.csv", "0.mtx.stale"};
+    const char *path = save(names[_i], "array real general", "2 1\n1\n2\n");
+    const char *content = read_file(path, NULL);
+    program_result result = RUN_PROGRAM("solve", a, "--shifts", "5", "--out", folder);
+    assert_exit(result, 2);
+    assert_contains(result.err, "was not written by quarkshift solve");
+    result = RUN_PROGRAM("solve", a, "--shifts", "5", "--rhs", path, "--out", folder);
+    assert_exit(result, 2);
+    assert_contains(result.err, "is an input");
+    ck_assert_str_eq(read_file(path, NULL), content);
+}
+END_TEST
+
 static void assert_refused(program_result result, const char *cause) {
     assert_exit(result, 2);
     assert_contains(result.err, cause);
@@ -161,6 +208,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, decimal_commas_are_refused);
     tcase_add_loop_test(tests, solve_writes_solutions_and_histories, 0, 2);
     tcase_add_test(tests, solve_fails_one_shift_or_matrix_alone);
+    tcase_add_loop_test(tests, no_earlier_answer_outlasts_a_failure, 0, 3);
+    tcase_add_loop_test(tests, only_earlier_answers_are_moved_or_replaced, 0, 3);
     tcase_add_test(tests, solve_refuses_bad_input_before_any_work);
     tcase_add_test(tests, experiments_run_on_gauge_files);
 }
