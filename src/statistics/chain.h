@@ -6,15 +6,18 @@
 #ifndef QS_STATISTICS_CHAIN_H
 #define QS_STATISTICS_CHAIN_H
 
+#include <stdbool.h>
+
 #include "quarkshift.h"
 #include "src/statistics/estimate.h"
 
 /* One thread at a time may use a chain. */
 typedef struct qs_chain {
     int rows, bins;
-    int *bin_of;    /* [row] */
-    int *stream_of; /* [bin] */
-    double *binned; /* [bin]: work space */
+    int *bin_of;        /* [row] */
+    int *stream_of;     /* [bin] */
+    double *binned;     /* [bin]: work space */
+    bool order_unknown; /* the rows' order is a guess; the caller may set it */
 } qs_chain;
 
 /* The rows are in Monte Carlo order, stream after stream. `streams` labels each row, or is NULL for

@@ -6,6 +6,7 @@
 #include "lattice/core/status.h"
 #include "src/statistics/decay.h"
 #include "src/statistics/excited.h"
+#include "src/statistics/tail.h"
 
 /* A point with a larger relative error is noise. */
 static const double noise_limit = 0.25;
@@ -20,6 +21,7 @@ static const double exact_tolerance = 1e-3;
 
 typedef struct fitter {
     const qs_series *data;
+    qs_series evenly_weighted; /* the data of a constant, with a sigma of its own */
     const qs_plateau_task *task;
     int period;
     int span; /* an effective value at t comes from the slices t to t + span */
@@ -338,12 +340,64 @@ static qs_status find_amplitude(fitter *f, qs_plateau *plateau, qs_error *error)
     return qs_linear_fit_keep_fluctuation(fit, &amplitude->fluctuation, error);
 }
 
+/* Whether the signal ends because the solver's tolerance does, before noise or the lattice end it.
+ */
+static bool is_cut_short(const fitter *f) {
+    const qs_plateau_task *task = f->task;
+    const int wanted = smaller(larger(task->usable.last, task->usable.first + 2), task->reach);
+    return task->unresolved_from <= smaller(f->signal.last + 1, wanted);
+}
+
+/* A chosen window that fails its tests for want of later slices is the tolerance's fault. */
+static qs_verdict blame_tolerance(qs_verdict verdict) {
+    if (verdict == QS_VERDICT_NO_SIGNAL || verdict == QS_VERDICT_FIT_FAILED)
+        return QS_VERDICT_NOTHING_RESOLVED;
+    return verdict <= QS_VERDICT_UNTESTED ? QS_VERDICT_UNRESOLVED : verdict;
+}
+
+/* A ratio's noisy slices are those where a rare large configuration came in. Weights from the
+ * errors would favour the slices that missed it, which biases a constant and shrinks its error. So
+ * all slices get one sigma: the root mean square of those in the window. */
+static qs_status weigh_evenly(fitter *f, qs_window window, qs_error *error) {
+    const qs_series *data = f->data;
+    double squares = 0;
+    int slices = 0;
+    for (int t = window.first; t <= window.last; t++)
+        if (isfinite(data->values[t])) {
+            squares += data->sigma[t] * data->sigma[t];
+            slices++;
+        }
+    f->evenly_weighted = *data;
+    if (!(f->evenly_weighted.sigma = calloc((size_t)data->length, sizeof(double))))
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for a fit");
+    for (int t = 0; t < data->length; t++)
+        f->evenly_weighted.sigma[t] = slices ? sqrt(squares / slices) : 1;
+    f->fit.data = f->later_fit.data = &f->evenly_weighted;
+    return QS_OK;
+}
+
+/* The fluctuations grow too, so that all that derives from the fit has the wider error. */
+static void allow_for_tail(const fitter *f, qs_plateau *plateau) {
+    const qs_tail tail = qs_tail_of(f->task->pion, plateau->window);
+    plateau->widening = tail.widening;
+    plateau->mass.verdict = qs_verdict_worse(plateau->mass.verdict, tail.verdict);
+    plateau->mass.estimate.error *= tail.widening;
+    for (int row = 0; row < f->data->chain->rows; row++) {
+        plateau->fluctuation[row] *= tail.widening;
+        if (plateau->amplitude.fluctuation)
+            plateau->amplitude.fluctuation[row] *= tail.widening;
+    }
+}
+
 static qs_status settle(fitter *f, qs_window window, qs_plateau *plateau, qs_error *error) {
     qs_finding *mass = &plateau->mass;
     fit_window(f, window, plateau);
     QS_TRY(test_goodness(f, mass, error));
-    if (mass->verdict == QS_VERDICT_FIT_FAILED)
+    if (mass->verdict == QS_VERDICT_FIT_FAILED) {
+        if (window.last >= f->task->unresolved_from)
+            mass->verdict = QS_VERDICT_NOTHING_RESOLVED;
         return QS_OK;
+    }
     const qs_window related = {smaller(window.first, f->signal.first),
                                larger(window.last, f->signal.last)};
     if (f->has_errors)
@@ -353,7 +407,11 @@ static qs_status settle(fitter *f, qs_window window, qs_plateau *plateau, qs_err
     if (window.last >= f->task->unresolved_from)
         mass->verdict = QS_VERDICT_UNRESOLVED;
     QS_TRY(qs_linear_fit_keep_fluctuation(&f->fit, &plateau->fluctuation, error));
-    return f->span ? find_amplitude(f, plateau, error) : QS_OK;
+    if (f->span)
+        QS_TRY(find_amplitude(f, plateau, error));
+    if (f->has_errors && f->task->pion)
+        allow_for_tail(f, plateau);
+    return QS_OK;
 }
 
 static qs_status analyse(fitter *f, qs_plateau *plateau, qs_error *error) {
@@ -371,13 +429,18 @@ static qs_status analyse(fitter *f, qs_plateau *plateau, qs_error *error) {
         plateau->mass.verdict = QS_VERDICT_AT_WALL;
         return QS_OK;
     }
-    if (!window.last && qs_window_length(widest_window(f)) < 2) {
-        plateau->mass.verdict = QS_VERDICT_NO_SIGNAL;
-        return QS_OK;
-    }
-    if (!window.last)
+    if (!f->span)
+        QS_TRY(weigh_evenly(f, window.last ? window : widest_window(f), error));
+    if (window.last)
+        return settle(f, window, plateau, error);
+    plateau->mass.verdict = QS_VERDICT_NO_SIGNAL;
+    if (qs_window_length(widest_window(f)) >= 2) {
         QS_TRY(choose_window(f, plateau, &window, error));
-    return settle(f, window, plateau, error);
+        QS_TRY(settle(f, window, plateau, error));
+    }
+    if (is_cut_short(f))
+        plateau->mass.verdict = blame_tolerance(plateau->mass.verdict);
+    return QS_OK;
 }
 
 qs_status qs_plateau_fit(qs_plateau *plateau, const qs_series *data, const qs_plateau_task *task,
@@ -399,6 +462,7 @@ qs_status qs_plateau_fit(qs_plateau *plateau, const qs_series *data, const qs_pl
     qs_linear_fit_free(&f.later_fit);
     qs_linear_fit_free(&f.excited_fit);
     qs_series_free(&f.effective);
+    free(f.evenly_weighted.sigma);
     return status;
 }
 

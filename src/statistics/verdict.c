@@ -17,6 +17,9 @@ static const struct {
     [QS_VERDICT_AT_WALL] =
         {"at_wall",
          "the given window reaches a wall in time, or the sink of a three-point function"},
+    [QS_VERDICT_NOTHING_RESOLVED] = {"unresolved",
+                                     "the solver's tolerance resolves too few time slices to fit; "
+                                     "run again with a smaller solver.tolerance"},
     [QS_VERDICT_NO_SIGNAL] = {"no_signal", "fewer than two time slices stand out from the noise"},
     [QS_VERDICT_FIT_FAILED] = {"fit_failed", "the model has no fit, or noise drowns it"},
     [QS_VERDICT_EXTRAPOLATED] = {"extrapolated",
@@ -40,6 +43,9 @@ static const struct {
     [QS_VERDICT_UNTESTED] = {"untested", "there are too few points to test the fit"},
     [QS_VERDICT_SHORT_CHAIN] = {"short_chain",
                                 "too few independent configurations to trust the error"},
+    [QS_VERDICT_UNKNOWN_ORDER] = {"unknown_order",
+                                  "the order of the configurations is not known, so the error may "
+                                  "lack their autocorrelation"},
     [QS_VERDICT_OK] = {"ok", "it passed every test"}};
 
 const char *qs_verdict_name(qs_verdict verdict) {
@@ -86,7 +92,7 @@ static double pooled_tau(const qs_series *series, qs_window related) {
 qs_verdict qs_verdict_of_chain(const qs_series *series, qs_window related, qs_estimate tau) {
     const double bins = fmin(series->configurations, series->chain->bins);
     const double needed = FEWEST_BINS + bins_to_measure_tau * (pooled_tau(series, related) - 0.5);
-    return bins < needed || series->configurations < least_length * tau.value
-               ? QS_VERDICT_SHORT_CHAIN
-               : QS_VERDICT_OK;
+    if (bins < needed || series->configurations < least_length * tau.value)
+        return QS_VERDICT_SHORT_CHAIN;
+    return series->chain->order_unknown ? QS_VERDICT_UNKNOWN_ORDER : QS_VERDICT_OK;
 }

@@ -10,6 +10,7 @@
 typedef enum qs_verdict {
     QS_VERDICT_NO_DATA,
     QS_VERDICT_AT_WALL,
+    QS_VERDICT_NOTHING_RESOLVED,
     QS_VERDICT_NO_SIGNAL,
     QS_VERDICT_FIT_FAILED,
     /* These have a number. */
@@ -24,6 +25,7 @@ typedef enum qs_verdict {
     QS_VERDICT_COARSE_SCAN,
     QS_VERDICT_UNTESTED,
     QS_VERDICT_SHORT_CHAIN,
+    QS_VERDICT_UNKNOWN_ORDER,
     QS_VERDICT_OK
 } qs_verdict;
 
@@ -56,8 +58,8 @@ void qs_finding_set_spread(qs_finding *finding, const qs_chain *chain, qs_spread
 
 /* QS_VERDICT_OK or else QS_VERDICT_POOR_FIT. */
 qs_verdict qs_verdict_of_goodness(qs_goodness goodness);
-/* QS_VERDICT_OK or else QS_VERDICT_SHORT_CHAIN, for a number with this tau_int. `related` are
- * points of the series that share its autocorrelation. */
+/* QS_VERDICT_OK, QS_VERDICT_SHORT_CHAIN or QS_VERDICT_UNKNOWN_ORDER, for a number with this
+ * tau_int. `related` are points of the series that share its autocorrelation. */
 qs_verdict qs_verdict_of_chain(const qs_series *series, qs_window related, qs_estimate tau);
 
 #endif
