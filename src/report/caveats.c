@@ -10,10 +10,13 @@
 #include "src/report/results.h"
 #include "src/report/text.h"
 #include "src/results/folder.h"
+#include "src/results/stated_order.h"
 
 enum { MOST_WARNINGS = 20, MOST_LACKS = 10 };
 /* In units of tau_int. On a shorter chain, tau_int tends to come out too small. */
 static const double trusted_length = 50;
+/* Errors are not known to better than this anyway. */
+static const double notable_widening = 1.1;
 
 /* A sentence that is there already is not added again. */
 __attribute__((format(printf, 3, 4))) static void add(qs_caveats *caveats, const char *word,
@@ -39,6 +42,7 @@ typedef struct survey {
     int verdicts[QS_VERDICT_OK + 1];
     int without_error;
     qs_estimate longest_tau;
+    double most_widening;
 } survey;
 
 static void count_finding(survey *all, const qs_finding *finding) {
@@ -49,7 +53,10 @@ static void count_finding(survey *all, const qs_finding *finding) {
 }
 
 static void take_note(const qs_result *result, void *context) {
-    count_finding(context, result->finding);
+    survey *all = context;
+    count_finding(all, result->finding);
+    if (result->fit)
+        all->most_widening = fmax(all->most_widening, result->fit->widening);
 }
 
 static void add_verdicts(qs_caveats *caveats, const survey *all) {
@@ -59,7 +66,8 @@ static void add_verdicts(qs_caveats *caveats, const survey *all) {
                 qs_verdict_name(verdict), all->verdicts[verdict], qs_verdict_meaning(verdict));
 }
 
-static void add_chain(qs_caveats *caveats, int rows, const survey *all) {
+static void add_chain(qs_caveats *caveats, const qs_chain *chain, const survey *all) {
+    const int rows = chain->rows;
     const qs_estimate tau = all->longest_tau;
     if (rows == 0)
         add(caveats, "no_results", "No configuration has a usable result.");
@@ -71,6 +79,13 @@ static void add_chain(qs_caveats *caveats, int rows, const survey *all) {
         add(caveats, "no_errors",
             "Some results rest on one configuration, or on several that do not differ, so there "
             "are no errors to give.");
+    if (all->most_widening > notable_widening)
+        add(caveats, "long_tails",
+            "The correlators have long tails, which so few configurations sample poorly. The "
+            "errors of the fits are widened for this, by up to %.0f%%.",
+            100 * (all->most_widening - 1));
+    if (chain->order_unknown)
+        return;
     if (tau.value > 1 && tau.value - tau.error > 0.5)
         add(caveats, "autocorrelation",
             "Successive configurations are correlated: tau_int reaches %s. The errors allow for "
@@ -115,6 +130,25 @@ static void add_flags(qs_caveats *caveats, const qs_ensemble *ensemble) {
             copies);
 }
 
+/* Of a source that is not local. */
+static void add_lost_momenta(qs_caveats *caveats, const qs_ensemble *ensemble,
+                             const qs_source_kind *kind) {
+    const bool fills_slice = kind->type != QS_SOURCE_FILE && kind->type != QS_SOURCE_TYPE_COUNT;
+    if (ensemble->has_momenta)
+        add(caveats, "momenta",
+            "The %s source's two-point functions at nonzero momentum %s left out. Energies and a "
+            "dispersion relation need a point, smeared or gaussian source.",
+            kind->name.text, fills_slice ? "average to zero, and are" : "are");
+    for (int i = 0; i < ensemble->transition_count; i++) {
+        const int *p = ensemble->transitions[i].momentum;
+        if (p[0] || p[1] || p[2])
+            add(caveats, "momenta",
+                "The %s source is taken to make mesons at rest only, so a three-point function "
+                "with a sink momentum gives it no Z_V.",
+                kind->name.text);
+    }
+}
+
 static void add_kind(qs_caveats *caveats, const qs_ensemble *ensemble, int index) {
     const qs_source_kind *kind = &ensemble->kinds.list[index];
     const qs_noise_verdict noise = qs_ensemble_noise(ensemble, index);
@@ -139,11 +173,8 @@ static void add_kind(qs_caveats *caveats, const qs_ensemble *ensemble, int index
             kind->name.text, obstacle);
     else if (obstacle)
         add(caveats, "left_out", "The decay constant of the mesons is left out: %s.", obstacle);
-    if (ensemble->shell_count > 1 && !qs_source_kind_is_local(kind))
-        add(caveats, "left_out",
-            "The %s source gives no dispersion relation: that needs a point, smeared or gaussian "
-            "one.",
-            kind->name.text);
+    if (!qs_source_kind_is_local(kind))
+        add_lost_momenta(caveats, ensemble, kind);
 }
 
 static void add_walls(qs_caveats *caveats, const qs_ensemble *ensemble) {
@@ -283,11 +314,18 @@ static void add_lacks(qs_caveats *caveats, const qs_ensemble *ensemble) {
     }
 }
 
-static void add_streams(qs_caveats *caveats, const qs_chain *chain) {
+static void add_streams(qs_caveats *caveats, const qs_ensemble *ensemble, const qs_chain *chain) {
+    const int unordered = qs_ensemble_count_unordered(ensemble);
+    if (unordered)
+        add(caveats, "order",
+            "The Monte Carlo order of %d of the %d configurations is not known. So their "
+            "autocorrelation is unknown, and the errors may be too small. To state the "
+            "order, " QS_ORDER_ADVICE ".",
+            unordered, ensemble->rows);
     int streams = chain->bins > 0;
     for (int bin = 1; bin < chain->bins; bin++)
         streams += chain->stream_of[bin] != chain->stream_of[bin - 1];
-    if (streams > 1)
+    if (streams > 1 && !chain->order_unknown)
         add(caveats, "streams",
             "The configurations come from %d streams, which are taken to be independent samples of "
             "one ensemble.",
@@ -320,8 +358,8 @@ qs_status qs_caveats_collect(qs_caveats *caveats, const qs_analysis *analysis, q
     add_settings(caveats, analysis->ensemble);
     add_derived(caveats, analysis);
     add_lacks(caveats, analysis->ensemble);
-    add_streams(caveats, &analysis->chain);
-    add_chain(caveats, analysis->ensemble->rows, &all);
+    add_streams(caveats, analysis->ensemble, &analysis->chain);
+    add_chain(caveats, &analysis->chain, &all);
     add_verdicts(caveats, &all);
     add_flags(caveats, analysis->ensemble);
     add_warnings(caveats, analysis->ensemble);

@@ -94,6 +94,19 @@ qs_noise_verdict qs_ensemble_noise(const qs_ensemble *ensemble, int kind) {
     return worst;
 }
 
+int qs_ensemble_count_unordered(const qs_ensemble *ensemble) {
+    int count = 0;
+    for (int i = 0; ensemble->rows > 1 && i < ensemble->count; i++)
+        count += ensemble->configurations[i].row >= 0 &&
+                 ensemble->catalogue.configurations[i].order_unknown;
+    return count;
+}
+
+/* A tenth of the rows holds about a tenth of the variance, and a twentieth of the error. */
+bool qs_ensemble_order_unknown(const qs_ensemble *ensemble) {
+    return 10 * qs_ensemble_count_unordered(ensemble) > ensemble->rows;
+}
+
 double qs_ensemble_indicator(const qs_ensemble *ensemble, int configuration, int which) {
     const int row = ensemble->configurations[configuration].row;
     if (row < 0)

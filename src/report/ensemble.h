@@ -60,6 +60,7 @@ typedef struct qs_ensemble {
     qs_transition *transitions;
     qs_shells shells[2]; /* of mesons, and of the nucleon */
     int shell_count;     /* no later shell was measured */
+    bool has_momenta;    /* some result has more than p = 0, whether or not its sources serve */
     int count;
     qs_configuration *configurations;
     int lattice[4]; /* of the first result; x, y and z are 0 if it does not say */
@@ -115,6 +116,11 @@ qs_rows qs_ensemble_rows(const qs_ensemble *ensemble, qs_line_key key);
 
 /* The worst that can be said of a kind's noise, over the configurations in the averages. */
 qs_noise_verdict qs_ensemble_noise(const qs_ensemble *ensemble, int kind);
+
+/* How many of the configurations in the averages have no known place in Monte Carlo time. */
+int qs_ensemble_count_unordered(const qs_ensemble *ensemble);
+/* Whether they are enough to hide autocorrelation. */
+bool qs_ensemble_order_unknown(const qs_ensemble *ensemble);
 
 /* What shows an exceptional configuration: its plaquette or, given a mass's index, the logarithm of
  * that pion at T / 4, from the first source and sink. NaN if it is in no average. */

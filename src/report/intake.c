@@ -283,6 +283,7 @@ qs_status qs_intake_result(qs_ensemble *ensemble, qs_configuration *configuratio
     if (file->pair_count)
         note_row(&ensemble->pair_presence, in.row);
     QS_TRY(take_sources(&in, error));
+    ensemble->has_momenta = ensemble->has_momenta || file->momentum_count > 1;
     for (int i = 0; i < 2 * file->momentum_count; i++)
         in.shells[i % 2][i / 2] = qs_shells_find(&ensemble->shells[i % 2], file->momenta[i / 2]);
     for (int i = 0; i < file->block_count; i++)

@@ -8,6 +8,7 @@
 #include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 #include "src/results/match.h"
+#include "src/results/stated_order.h"
 #include "src/results/stocktaking.h"
 
 const cJSON *qs_catalogue_setting(const qs_catalogue *catalogue, const char *section,
@@ -233,12 +234,12 @@ static qs_status list_configurations(qs_catalogue *catalogue, gathering *all, qs
         listing->stream = place.stream;
         listing->stream_name = catalogue->streams.names[place.stream];
         listing->number = place.number;
+        listing->order_unknown = place.order_unknown;
     }
     return QS_OK;
 }
 
 static qs_status describe(qs_catalogue *catalogue, gathering *all, qs_error *error) {
-    QS_TRY(qs_inventory_order(&all->inventory, &all->ordering, error));
     all->fits = calloc((size_t)cJSON_GetArraySize(all->inventory.settings) + 1, sizeof(bool));
     catalogue->summary = cJSON_CreateObject();
     QS_TRY(allocated(all->fits && catalogue->summary &&
@@ -255,6 +256,10 @@ qs_status qs_catalogue_read(const char *folder, qs_catalogue *catalogue, qs_erro
     QS_TRY(allocated(catalogue->folder != NULL, error));
     gathering all = {0};
     qs_status status = qs_inventory_read(&all.inventory, folder, error);
+    if (status == QS_OK)
+        status = qs_inventory_order(&all.inventory, &all.ordering, error);
+    if (status == QS_OK)
+        status = qs_stated_order_apply(&all.inventory, &all.ordering, error);
     if (status == QS_OK && (status = describe(catalogue, &all, error)) != QS_OK)
         qs_error_prefix(error, "%s/" QS_SUMMARY_NAME, folder);
     free(all.fits);

@@ -15,7 +15,8 @@ typedef struct qs_listing {
     const cJSON *settings; /* of the result, which may hold less than the catalogue lists */
     int stream;            /* an index; autocorrelations end with the stream */
     const char *stream_name;
-    int64_t number; /* in Monte Carlo time, from the gauge file's name; -1 if that has none */
+    int64_t number;     /* in Monte Carlo time, from the gauge file's path; -1 if that has none */
+    bool order_unknown; /* the stream and the number are guesses */
     bool has_result;
     bool open_time; /* its gauge field has open time boundaries */
     double plaquette;

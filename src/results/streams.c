@@ -1,22 +1,22 @@
 #include "src/results/streams.h"
 
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "lattice/core/comm.h"
 #include "src/results/names.h"
+#include "src/results/numbering.h"
 #include "src/results/place.h"
 
-#define DIGITS "0123456789"
-
-enum { LONGEST_NUMBER = 18, WIDEST_GAP = 4 /* in spacings, between batches of one stream */ };
+enum { WIDEST_GAP = 4 /* in spacings, between batches of one stream */ };
+/* Many streams of a few files each are more likely one chain whose names were misread. */
+enum { FEW_FILES = 4, MANY_STREAMS = 5 };
 
 typedef struct member {
     qs_stream_place place;
-    const char *name;
-    char *pattern; /* the origin with a star for the number */
-    int folder;    /* the bytes before the name */
+    const char *pattern; /* see numbering.h */
     int batch;
 } member;
 
@@ -31,64 +31,6 @@ typedef struct batch {
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
-/* Takes all runs of digits as equal. */
-static int by_skeleton(const void *left, const void *right) {
-    const char *a = ((const member *)left)->name, *b = ((const member *)right)->name;
-    for (;;) {
-        const size_t in_a = strspn(a, DIGITS), in_b = strspn(b, DIGITS);
-        const int next_a = in_a ? '0' : *a, next_b = in_b ? '0' : *b;
-        if (next_a != next_b || !next_a)
-            return next_a - next_b;
-        a += in_a ? in_a : 1;
-        b += in_b ? in_b : 1;
-    }
-}
-
-/* Of two names with one skeleton: the last run of digits that differs, or -1. */
-static int last_differing_run(const char *a, const char *b) {
-    int last = -1;
-    for (int run = 0; (a = strpbrk(a, DIGITS)) && (b = strpbrk(b, DIGITS)); run++) {
-        const size_t in_a = strspn(a, DIGITS), in_b = strspn(b, DIGITS);
-        if (in_a != in_b || memcmp(a, b, in_a) != 0)
-            last = run;
-        a += in_a;
-        b += in_b;
-    }
-    return last;
-}
-
-/* From that run of digits, or from the last if `wanted` is -1. False if memory is short. */
-static bool take_number(member *one, int wanted) {
-    const char *origin = one->place.origin, *start = NULL, *at = strpbrk(one->name, DIGITS);
-    for (int run = 0; at && (wanted < 0 || run <= wanted); run++) {
-        start = at;
-        at = strpbrk(at + strspn(at, DIGITS), DIGITS);
-    }
-    size_t length = start ? strspn(start, DIGITS) : strlen(one->name);
-    one->place.number = start && length <= LONGEST_NUMBER ? strtoll(start, NULL, 10) : -1;
-    start = start ? start : one->name;
-    const size_t bytes = strlen(origin) + 2;
-    one->pattern = malloc(bytes);
-    if (one->pattern)
-        snprintf(one->pattern, bytes, "%.*s*%s", (int)(start - origin), origin, start + length);
-    return one->pattern != NULL;
-}
-
-static bool take_numbers(member *all, int count) {
-    qsort(all, (size_t)count, sizeof *all, by_skeleton);
-    for (int first = 0, end = 1; first < count; first = end++) {
-        int run = -1;
-        for (; end < count && by_skeleton(&all[first], &all[end]) == 0; end++) {
-            const int differing = last_differing_run(all[first].name, all[end].name);
-            run = differing > run ? differing : run;
-        }
-        for (int i = first; i < end; i++)
-            if (!take_number(&all[i], run))
-                return false;
-    }
-    return true;
-}
-
 static int by_number(const member *a, const member *b) {
     if (a->place.number != b->place.number)
         return COMPARE(a->place.number, b->place.number);
@@ -96,7 +38,7 @@ static int by_number(const member *a, const member *b) {
 }
 
 static int compare_names(const member *a, const member *b) {
-    return strcmp(a->pattern + a->folder, b->pattern + b->folder);
+    return strcmp(qs_last_part(a->pattern), qs_last_part(b->pattern));
 }
 
 static int by_pattern(const void *left, const void *right) {
@@ -144,8 +86,9 @@ static bool share_a_number(const batch *a, const batch *b) {
 }
 
 static bool in_folder_of(const char *path, const member *other) {
-    return qs_last_part(path) - path == other->folder &&
-           memcmp(path, other->place.origin, (size_t)other->folder) == 0;
+    const char *origin = other->place.origin;
+    const ptrdiff_t folder = qs_last_part(origin) - origin;
+    return qs_last_part(path) - path == folder && memcmp(path, origin, (size_t)folder) == 0;
 }
 
 static bool has_moved_to(const batch *from, const batch *to) {
@@ -271,25 +214,72 @@ static bool name_streams(member *all, int count, batch *batches, qs_streams *str
     return true;
 }
 
+/* ---- Where the order is a guess ---- */
+
+/* The places of one stream, which are neighbours once they are sorted. */
+static int stream_length(const member *all, int count, int first) {
+    int end = first + 1;
+    while (end < count && all[end].place.stream == all[first].place.stream)
+        end++;
+    return end - first;
+}
+
+static bool is_named(const member *one) {
+    int length;
+    qs_place_stream(one->place.origin, &length);
+    return length > 0;
+}
+
+static void doubt(const batch *stream, member *all) {
+    for (int i = 0; i < stream->count; i++)
+        all[stream->first - all + i].place.order_unknown = true;
+}
+
+/* Numbers that take turns between two folders, and never come twice, may be one chain's. */
+static bool interleave(const batch *a, const batch *b) {
+    return compare_names(a->first, b->first) == 0 && lowest(a) < highest(b) &&
+           lowest(b) < highest(a) && !share_a_number(a, b);
+}
+
+/* `streams` is work space. What the run file has named as a stream is not doubted. */
+static void doubt_streams(member *all, int count, batch *streams) {
+    int made = 0, short_ones = 0;
+    for (int first = 0, length; first < count; first += length) {
+        length = stream_length(all, count, first);
+        if (is_named(&all[first]))
+            continue;
+        streams[made++] = (batch){.first = &all[first], .count = length};
+        short_ones += length <= FEW_FILES;
+    }
+    qsort(streams, (size_t)made, sizeof *streams, by_name_and_start);
+    for (int i = 0; i < made; i++)
+        if ((short_ones >= MANY_STREAMS && streams[i].count <= FEW_FILES) ||
+            (i > 0 && interleave(&streams[i - 1], &streams[i])) ||
+            (i + 1 < made && interleave(&streams[i], &streams[i + 1])))
+            doubt(&streams[i], all);
+}
+
 qs_status qs_streams_find(qs_stream_place *places, int count, qs_streams *streams,
                           qs_error *error) {
     member *all = calloc((size_t)count + 1, sizeof *all);
     batch *batches = calloc((size_t)count + 1, sizeof *batches);
+    char **patterns = calloc((size_t)count + 1, sizeof *patterns);
     *streams = (qs_streams){.names = calloc((size_t)count + 1, sizeof(char *))};
-    for (int i = 0; all && i < count; i++) {
-        const char *name = qs_last_part(places[i].origin);
-        all[i] = (member){places[i], name, .folder = (int)(name - places[i].origin)};
-    }
-    bool allocated = all && batches && streams->names && take_numbers(all, count);
+    bool allocated =
+        all && batches && patterns && streams->names && qs_number_places(places, count, patterns);
     if (allocated) {
+        for (int i = 0; i < count; i++)
+            all[i] = (member){places[i], .pattern = patterns[i]};
         form_batches(all, count, batches);
         allocated = name_streams(all, count, batches, streams);
         qsort(all, (size_t)count, sizeof *all, by_stream);
+        doubt_streams(all, count, batches);
+        for (int i = 0; i < count; i++)
+            places[i] = all[i].place;
     }
-    for (int i = 0; all && i < count; i++) {
-        places[i] = all[i].place;
-        free(all[i].pattern);
-    }
+    for (int i = 0; patterns && i < count; i++)
+        free(patterns[i]);
+    free(patterns);
     free(batches);
     free(all);
     return qs_comm_allocated(NULL, allocated, "the streams", error);

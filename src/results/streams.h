@@ -2,6 +2,8 @@
 #ifndef QS_RESULTS_STREAMS_H
 #define QS_RESULTS_STREAMS_H
 
+#include <stdbool.h>
+
 #include "quarkshift.h"
 
 typedef struct qs_stream_place {
@@ -9,7 +11,8 @@ typedef struct qs_stream_place {
     const char *latest; /* where a run last saw it */
     int index;          /* the caller's own */
     int stream;         /* found, as is the number */
-    int64_t number;     /* -1 if the name has none */
+    int64_t number;     /* -1 if the path has none */
+    bool order_unknown; /* the path does not show its stream, or its place in it */
 } qs_stream_place;
 
 /* All zero is empty. */
