@@ -51,10 +51,10 @@ static PyObject *configuration_of(const void *from, int index) {
     char path[QS_PATH_BYTES];
     qs_recorded_path(catalogue->folder, qs_last_part(listing->result), path);
     return Py_BuildValue(
-        "(yyyLyNNz)", listing->file, listing->status, listing->stream_name,
+        "(yyyLyNNzN)", listing->file, listing->status, listing->stream_name,
         (long long)listing->number, listing->has_result && *listing->result ? path : "",
         json_of(listing->entry), list_of(catalogue->mass_count, unresolved_from, &result),
-        qs_noise_caveat(listing->noise));
+        qs_noise_caveat(listing->noise), PyBool_FromLong(listing->order_unknown));
 }
 
 static PyObject *kinds_of(const cJSON *sources) {

@@ -286,6 +286,68 @@ def test_any_array_becomes_an_observable_without_what_failed(streams):
         streams.select(lambda each: each.number > 40).to_pyerrors("pion")
 
 
+def renamed(fields, name):
+    """Runs on copies of the fields; `name` takes the stream and the index within it."""
+    for stream in "ab":
+        files = sorted((fields / stream).iterdir(), key=lambda path: int(path.name[5:]))
+        for index, file in enumerate(files):
+            copy = Path("e", name(stream, index))
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(file, copy)
+    return run([path for path in Path("e").rglob("*") if path.is_file()], masses=[1])
+
+
+def test_streams_of_unlike_spacings_have_errors(fields):
+    ensemble = renamed(fields, lambda s, i: f"{s}/conf.{100 + (5 if s == 'a' else 6) * i}")
+    with pytest.warns(UserWarning, match="units of its own"):
+        whole = ensemble.to_pyerrors("pion")[1]
+        late = ensemble.select(lambda each: each.number > 100).to_pyerrors("pion")[1]
+    whole.gamma_method()
+    assert whole.dvalue > 0
+    assert [list(late.idl[name]) for name in late.names] == [
+        list(whole.idl[name])[1:] for name in whole.names
+    ]
+
+
+def test_a_selection_without_a_common_spacing_is_explained():
+    listed = [
+        qs.Configuration("", "", stream, number, None, {}, (), None)
+        for stream in "ab"
+        for number in range(20)
+    ]
+    chosen = listed[:20:2] + listed[20::3]
+    times = qs._pyerrors.MonteCarloTimes(listed)
+    with pytest.warns(UserWarning, match=r"gamma_method will fail.*\[2, 3\]"):
+        observable = qs._pyerrors.convert(np.arange(17.0), chosen, times, "e")
+    with pytest.raises(ValueError, match="common spacing"):
+        observable.gamma_method()
+
+
+def test_a_replica_after_the_number_is_a_stream(fields):
+    ensemble = renamed(fields, lambda s, i: f"conf.{i:04}_r{'ab'.index(s)}")
+    observable = ensemble.to_pyerrors("pion")[1]
+    assert [len(observable.idl[name]) for name in observable.names] == [7, 6]
+
+
+def test_an_unknown_order_is_said_and_can_be_stated(fields):
+    ensemble = renamed(fields, lambda s, i: f"conf.{s}{'zyxwvut'[i]}")
+    assert all(each.order_unknown for each in ensemble.configurations)
+    with pytest.warns(UserWarning, match="autocorrelation is unknown.*order.txt"):
+        ensemble.to_pyerrors("pion")
+    names = [[f"conf.a{letter}" for letter in "zyxwvut"], [f"conf.b{each}" for each in "zyxwvu"]]
+    Path("out/order.txt").write_text("\n\n".join("\n".join(stream) for stream in names))
+    ensemble = qs.load("out")
+    assert [Path(each.file).name for each in ensemble.configurations] == names[0] + names[1]
+    assert not any(each.order_unknown for each in ensemble.configurations)
+    assert len(ensemble.to_pyerrors("pion")[1].names) == 2
+
+
+def test_momenta_that_average_to_zero_get_a_warning(fields):
+    ensemble = run(fields / "b/*", source={"type": "z2"}, measure={"max_momentum_squared": 1})
+    with pytest.warns(UserWarning, match="at this momentum average to zero"):
+        ensemble.to_pyerrors("pion", momentum=1)
+
+
 def test_pyerrors_is_optional(streams, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyerrors", None)
     with pytest.raises(ImportError, match="pip install pyerrors"):

@@ -20,6 +20,7 @@ from ._library import core
 from ._result_file import Configuration, ResultFile, parse_json
 
 Sources = int | Sequence[int] | None
+_SOURCES_AT_REST = ("z2", "wall", "momentum")
 
 
 def load(folder: str | bytes | os.PathLike[Any]) -> Ensemble:
@@ -43,6 +44,7 @@ class Ensemble:
         self.configurations = tuple(each for each in listed if each.path)
         self.unfinished = tuple(each for each in listed if not each.path)
         self._name = _gauge_folder(self.configurations) or str(self.folder)
+        self._times = _pyerrors.MonteCarloTimes(self.configurations)
 
     def __len__(self) -> int:
         return len(self.configurations)
@@ -154,7 +156,19 @@ class Ensemble:
             column = _row(momentum, self.momenta, "momentum")
             correlator = self.correlator(values, source=source, sink=sink, unequal=unequal)
             values = correlator[:, row, column].real
-        return _pyerrors.convert(values, self.configurations, name or self._name)
+            chosen = (self.sources[i] for i in self._chosen(source))
+            if column and any(each.get("type") in _SOURCES_AT_REST for each in chosen):
+                warnings.warn(
+                    "a source that fills its time slice makes mesons at rest, so its correlators "
+                    "at this momentum average to zero",
+                    stacklevel=2,
+                )
+        return _pyerrors.convert(values, self.configurations, self._times, name or self._name)
+
+    def _chosen(self, source: Sources) -> list[int]:
+        count = len(self.sources)
+        wanted = range(count) if source is None else np.atleast_1d(source)
+        return [_index(each, count, "source") for each in wanted]
 
     def _measured(self, key: str) -> list[Any]:
         return list(self.settings.get("measure", {}).get(key, []))
@@ -181,9 +195,7 @@ class Ensemble:
         self, read: Callable[[ResultFile, int], Complexes | None], source: Sources, what: str
     ) -> Complexes:
         """Over the sources that a file holds; but sources of unlike kinds must all be there."""
-        count = len(self.sources)
-        wanted = range(count) if source is None else np.atleast_1d(source)
-        chosen = [_index(each, count, "source") for each in wanted]
+        chosen = self._chosen(source)
         alike = len({self._kinds[i] for i in chosen}) <= 1
         cut = self.settings.get("action", {}).get("boundary", [-1])[-1] == 0
         out, wall_times = None, set()

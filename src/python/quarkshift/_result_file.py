@@ -18,6 +18,8 @@ from . import _input
 from ._errors import Error, FileError, InputError
 from ._input import Complexes
 from ._library import core
+from ._scidac import check_label
+from ._wording import for_python
 
 _FORMAT_VERSION = 1
 
@@ -31,7 +33,7 @@ class Configuration:
     status: str
     stream: str
     number: int | None
-    """In Monte Carlo time, from the gauge file's name."""
+    """In Monte Carlo time, from the gauge file's path or order.txt."""
     path: Path | None
     """The HDF5 file."""
     record: dict[str, Any] = field(repr=False)
@@ -39,10 +41,12 @@ class Configuration:
     unresolved_from: tuple[int, ...] = field(repr=False)
     """For each mass, the first t that the solver did not resolve; 0 if it resolved all."""
     noise_caveat: str | None = field(repr=False)
+    order_unknown: bool = field(default=False, repr=False)
+    """Whether `stream` and `number` are guesses. The folder's order.txt can state them."""
 
     @classmethod
     def from_listing(cls, listing: core.Listing) -> Configuration:
-        file, status, stream, number, path, entry, unresolved, caveat = listing
+        file, status, stream, number, path, entry, unresolved, caveat, order_unknown = listing
         return cls(
             os.fsdecode(file),
             os.fsdecode(status),
@@ -51,7 +55,8 @@ class Configuration:
             Path(os.fsdecode(path)).absolute() if path else None,
             parse_json(entry),
             tuple(unresolved),
-            caveat,
+            caveat and for_python(caveat),
+            order_unknown,
         )
 
 
@@ -137,7 +142,8 @@ class ResultFile:
             return out
         folder, stem = os.fsencode(self._path.parent), os.fsencode(self._path.stem)
         count = int(self._file.attrs["source_count"])
-        core.scidac_read(folder, stem, count, index, row, self.extents, out)
+        path, label = core.scidac_read(folder, stem, count, index, row, self.extents, out)
+        check_label(path, label, self._file, row, self.position(source) or ())
         return out
 
     def _dataset(self, source: int, name: str) -> Any:
