@@ -47,7 +47,7 @@ static int clear_claim(qs_peers *peers, uint64_t key) {
     const int cause = qs_claim_read(peers->folder, key, &owner);
     if (cause)
         return cause == ENOENT ? qs_claim_remove(peers->folder, key, NULL) : cause;
-    if (owner.id != peers->self.id && qs_peer_lives(peers, &owner))
+    if (owner.id != peers->self.id && qs_peer_life(peers, &owner) != QS_LIFE_ENDED)
         return EEXIST;
     return qs_claim_remove(peers->folder, key, &owner);
 }
@@ -136,6 +136,13 @@ bool qs_locks_are_lost(const qs_locks *locks, bool afresh) {
     return !locks->heartbeat || qs_heartbeat_is_lost(locks->heartbeat, afresh);
 }
 
+static void note_fault(qs_locks *locks, uint64_t key, int cause) {
+    qs_error_set(&locks->fault, QS_IO_ERROR,
+                 "cannot use " QS_CLAIM_PREFIX "%016" PRIx64 " in the output folder: %s", key,
+                 cause == EBADMSG ? "it is not of this version; remove it once no job runs"
+                                  : strerror(cause));
+}
+
 bool qs_lock_take(qs_locks *locks, qs_lock_kind kind, const char *name) {
     qs_lock_release(locks, kind);
     const uint64_t key = key_of(kind, name);
@@ -147,10 +154,7 @@ bool qs_lock_take(qs_locks *locks, qs_lock_kind kind, const char *name) {
     else
         locks->held[kind] = key;
     if (cause && cause != EEXIST)
-        qs_error_set(&locks->fault, QS_IO_ERROR,
-                     "cannot take " QS_CLAIM_PREFIX "%016" PRIx64 " in the output folder: %s", key,
-                     cause == EBADMSG ? "it is not of this version; remove it once no job runs"
-                                      : strerror(cause));
+        note_fault(locks, key, cause);
     return !cause;
 }
 
@@ -172,8 +176,12 @@ qs_life qs_lock_holder(qs_locks *locks, qs_lock_kind kind, const char *name) {
     const uint64_t key = key_of(kind, name);
     qs_owner owner;
     const int cause = qs_claim_read(peers->folder, key, &owner);
-    if ((!cause && owner.id != peers->self.id && qs_peer_lives(peers, &owner)) ||
-        qs_lock_file_ask(peers->lock_file, key) == QS_LIFE_GOES_ON)
-        return QS_LIFE_GOES_ON;
-    return !cause || cause == ENOENT ? QS_LIFE_ENDED : QS_LIFE_UNKNOWN;
+    qs_life life = QS_LIFE_ENDED;
+    if (!cause && owner.id != peers->self.id)
+        life = qs_peer_life(peers, &owner);
+    if (cause && cause != ENOENT) {
+        note_fault(locks, key, cause);
+        life = QS_LIFE_UNKNOWN;
+    }
+    return qs_lock_file_ask(peers->lock_file, key) == QS_LIFE_GOES_ON ? QS_LIFE_GOES_ON : life;
 }

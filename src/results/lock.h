@@ -48,7 +48,8 @@ bool qs_lock_take(qs_locks *locks, qs_lock_kind kind, const char *name);
 void qs_lock_release(qs_locks *locks, qs_lock_kind kind);
 /* Takes one more of the kind, until the locks are closed. */
 void qs_lock_keep(qs_locks *locks, qs_lock_kind kind, const char *name);
-/* By another job. QS_LIFE_UNKNOWN if its claim cannot be read. */
+/* Of another job that holds it, and QS_LIFE_ENDED if none does. QS_LIFE_UNKNOWN if that job has
+ * shown no life yet, or after a `fault`. */
 qs_life qs_lock_holder(qs_locks *locks, qs_lock_kind kind, const char *name);
 
 #endif

@@ -92,11 +92,12 @@ static void look_at(const qs_peers *peers, peer *other) {
         other->lived = start;
 }
 
-bool qs_peer_lives(qs_peers *peers, const qs_owner *owner) {
+qs_life qs_peer_life(qs_peers *peers, const qs_owner *owner) {
     peer *other = find_or_add(peers, owner);
-    if (other)
-        look_at(peers, other);
-    return !other || !other->ended;
+    if (!other)
+        return QS_LIFE_UNKNOWN;
+    look_at(peers, other);
+    return other->ended ? QS_LIFE_ENDED : isinf(other->lived) ? QS_LIFE_UNKNOWN : QS_LIFE_GOES_ON;
 }
 
 qs_roll_call qs_peers_call(qs_peers *peers, double since) {

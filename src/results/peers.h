@@ -25,8 +25,8 @@ typedef struct qs_peers {
 /* Closes no descriptor. */
 void qs_peers_free(qs_peers *peers);
 
-/* True also while it cannot be told. */
-bool qs_peer_lives(qs_peers *peers, const qs_owner *owner);
+/* QS_LIFE_UNKNOWN until it has shown life, or is found dead. */
+qs_life qs_peer_life(qs_peers *peers, const qs_owner *owner);
 
 typedef struct qs_roll_call {
     int ended;      /* since they were last asked about */

@@ -81,13 +81,16 @@ static qs_status try_to_take(qs_queue *queue, int file, bool *taken, qs_error *e
     if (seen != QS_IO_ERROR) /* which fails this configuration alone, if it lasts */
         QS_TRY(seen);
     char name[2 * QS_PATH_BYTES];
-    *taken =
-        !qs_worklist_is_done(&job->list, file, &queue->turn.stamp) &&
-        qs_lock_holder(&job->locks, QS_LOCK_FAILURE, failure_name(queue, name)) != QS_LIFE_GOES_ON;
+    const bool done = qs_worklist_is_done(&job->list, file, &queue->turn.stamp);
+    const qs_life failed_job =
+        done ? QS_LIFE_ENDED
+             : qs_lock_holder(&job->locks, QS_LOCK_FAILURE, failure_name(queue, name));
+    *taken = !done && failed_job == QS_LIFE_ENDED;
     if (*taken)
         return report_note(queue, QS_ITEM_RUNNING, error);
     qs_lock_release(&job->locks, QS_LOCK_GAUGE_FILE);
-    close_file(queue, file);
+    if (failed_job != QS_LIFE_UNKNOWN) /* or else it is tried again if that job proves dead */
+        close_file(queue, file);
     return QS_OK;
 }
 
@@ -124,16 +127,22 @@ static qs_status end_round(qs_queue *queue, bool *another, qs_error *error) {
     return seen == QS_IO_ERROR ? QS_OK : seen;
 }
 
+/* It may have passed over files because it could take no claim. */
+static qs_status rejoin(qs_queue *queue, qs_error *error) {
+    queue->again = true;
+    return qs_job_rejoin(queue->job, error);
+}
+
 qs_status qs_queue_next(qs_queue *queue, qs_error *error) {
     for (bool taken = false, another = true; !taken; queue->cursor++) {
+        if (qs_locks_are_lost(&queue->job->locks, false))
+            QS_TRY(rejoin(queue, error));
         if (queue->cursor == queue->job->list.count) {
             queue->turn.file = -1;
             QS_TRY(end_round(queue, &another, error));
             if (!another)
                 return QS_OK;
         }
-        if (qs_locks_are_lost(&queue->job->locks, false))
-            QS_TRY(qs_job_rejoin(queue->job, error));
         if (!queue->closed[queue->cursor])
             QS_TRY(try_to_take(queue, queue->cursor, &taken, error));
     }
@@ -204,10 +213,8 @@ static qs_status conclude_turn(qs_queue *queue, const cJSON *entry, qs_error *er
 
 qs_status qs_queue_finish(qs_queue *queue, const cJSON *entry, qs_error *error) {
     queue->busy_until = qs_seconds();
-    if (qs_locks_are_lost(&queue->job->locks, true)) { /* the file is another job's by now */
-        queue->again = true;
-        return qs_job_rejoin(queue->job, error);
-    }
+    if (qs_locks_are_lost(&queue->job->locks, true)) /* the file is another job's by now */
+        return rejoin(queue, error);
     const qs_outcome outcome = queue->turn.outcome;
     cJSON *duplicate = outcome == QS_OUTCOME_DUPLICATE ? duplicate_entry(queue) : NULL;
     const qs_status status =

@@ -5,7 +5,6 @@
  * SHIM_HOST: the node's name and boot id.
  * SHIM_CLOCK: the seconds by which its clock is ahead. */
 #define _GNU_SOURCE /* NOLINT: for RTLD_NEXT */
-#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
@@ -19,7 +18,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#define NEXT(name) (__extension__(__typeof__(&(name))) dlsym(RTLD_NEXT, #name))
+#include "tests/shims/next.h"
 
 static bool locks_are(const char *kind) {
     const char *locks = getenv("SHIM_LOCKS");

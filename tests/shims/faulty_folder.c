@@ -3,7 +3,6 @@
  * SHIM_FAULT is a pattern for the call's name, a space and the path, such as "opendir *out". */
 #define _GNU_SOURCE /* NOLINT: for RTLD_NEXT */
 #include <dirent.h>
-#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
@@ -14,7 +13,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#define NEXT(name) (__extension__(__typeof__(&(name))) dlsym(RTLD_NEXT, #name))
+#include "tests/shims/next.h"
 
 static bool fails(const char *call, const char *path) {
     char both[PATH_MAX + 32];

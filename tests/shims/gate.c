@@ -3,7 +3,6 @@
  * Once it has opened a file whose path matches SHIM_GATE_AT for the first time, it makes the file
  * SHIM_GATE, and that thread waits until the test has removed it. */
 #define _GNU_SOURCE /* NOLINT: for RTLD_NEXT */
-#include <dlfcn.h>
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <stdarg.h>
@@ -11,10 +10,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#define NEXT(name) (__extension__(__typeof__(&(name))) dlsym(RTLD_NEXT, #name))
+#include "tests/shims/next.h"
 
-/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): the library's are reserved
- */
+/* NOLINTNEXTLINE(readability-inconsistent-*): the library's names are reserved */
 int open64(const char *path, int flags, ...) {
     static bool passed;
     va_list arguments;

@@ -77,7 +77,7 @@ START_TEST(a_free_lock_shows_death_only_on_the_same_file) {
     other.process_space++;
     other.lock_space += (uint64_t)_i;
     ck_assert_int_eq(qs_claim_make(locks.peers.folder, other.id, &other), 0);
-    ck_assert(qs_peer_lives(&locks.peers, &other) == (_i == 1));
+    ck_assert_int_eq(qs_peer_life(&locks.peers, &other), _i ? QS_LIFE_UNKNOWN : QS_LIFE_ENDED);
     qs_locks_close(&locks);
     ck_assert_int_eq(count_files(folder, QS_CLAIM_PREFIX "*"), _i);
 }
@@ -172,6 +172,20 @@ START_TEST(a_job_whose_heartbeat_cannot_be_read_is_spared) {
 }
 END_TEST
 
+/* Nothing else is left for the second job to wait for. */
+START_TEST(a_dead_jobs_failure_is_tried_again) {
+    const char *folder = campaign_folder("a/conf.*"), *obstacle = text("%s/out/conf.0.h5", folder);
+    qs_error error;
+    stage(folder, "a", 0, 2, 0);
+    ASSERT_OK(qs_folder_make(obstacle, &error));
+    const node one = {LOCKS_LOCAL, "one", .timeout = 1, .gate = while_writing(1)};
+    kill_job(START_JOB(one, folder, NULL));
+    ck_assert_int_eq(rmdir(obstacle), 0);
+    const node two = {LOCKS_LOCAL, .host = "two"};
+    ck_assert_int_eq(count_solved(RUN_JOB(two, folder, "--part=1/2")), 1);
+}
+END_TEST
+
 START_TEST(a_job_that_can_make_no_claim_does_not_start) {
     const char *folder = campaign_folder("a/conf.*");
     stage(folder, "a", 0, 1, 0);
@@ -191,5 +205,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, what_cannot_be_read_is_not_taken_for_absent, 0, 3);
     tcase_add_test(tests, a_result_that_cannot_be_asked_about_stays);
     tcase_add_test(tests, a_job_whose_heartbeat_cannot_be_read_is_spared);
+    tcase_add_test(tests, a_dead_jobs_failure_is_tried_again);
     tcase_add_test(tests, a_job_that_can_make_no_claim_does_not_start);
 }

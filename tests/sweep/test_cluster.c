@@ -9,7 +9,7 @@
 #include "tests/support/jobs.h"
 
 #define SCIDAC "--set", "output.propagators=scidac"
-#define MASSES(list) "--set", "action.masses=" list
+#define MASSES(list) "--set", text("action.masses=%s", list)
 
 enum { HOUR = 3600, NEVER = 100000 };
 
