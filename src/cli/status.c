@@ -6,6 +6,7 @@
 #include "src/cli/progress.h"
 #include "src/results/census.h"
 #include "src/results/names.h"
+#include "src/results/stated_order.h"
 
 enum { MOST_LINES = 10 }; /* of configurations in one state */
 
@@ -72,6 +73,9 @@ static void print_census(const cJSON *census) {
                qs_entry_number(census, "replaced"));
     if (cJSON_GetArraySize(qs_entry_list(census, "streams")) > 1)
         print_streams(qs_entry_list(census, "streams"));
+    if (qs_entry_number(census, "order_unknown") > 0)
+        printf("order:   unknown for %.0f; to state it, " QS_ORDER_ADVICE "\n",
+               qs_entry_number(census, "order_unknown"));
     print_times(census);
 }
 

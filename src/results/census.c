@@ -6,6 +6,7 @@
 #include "lattice/core/status.h"
 #include "src/results/folder.h"
 #include "src/results/match.h"
+#include "src/results/stated_order.h"
 #include "src/results/stocktaking.h"
 
 typedef enum state { DONE, RUNNING, FAILED, MISSING, DUPLICATE, STATE_COUNT } state;
@@ -17,6 +18,7 @@ typedef struct census {
     qs_ordering ordering;
     const char **shortfalls;      /* [settings]: why results of these do not serve the latest run */
     int (*counts)[STATE_COUNT];   /* [stream], then the sums */
+    int unordered;                /* rows whose order is not known */
     int results;                  /* that are whole, whatever they hold */
     double spent, result_seconds; /* on all, and on those results */
     double now, running_seconds;
@@ -120,6 +122,7 @@ static bool count_item(census *all, const qs_stream_place *place, cJSON *rows) {
     const char *message = NULL;
     const state now = state_of(all, item, &message);
     all->counts[place->stream][now]++;
+    all->unordered += place->order_unknown && now != DUPLICATE && all->ordering.count > 1;
     all->counts[all->ordering.streams.count][now]++;
     all->running_seconds += now == RUNNING ? fmax(all->now - item->time, 0) : 0;
     return add_row(rows, all, place, item, now, message);
@@ -162,6 +165,7 @@ static bool describe(census *all, cJSON *document) {
             add_counts(document, all->counts[streams->count]) && add_times(document, all) &&
             qs_entry_set_number(document, "replaced",
                                 qs_folder_count_set_aside(all->inventory.folder)) &&
+            qs_entry_set_number(document, "order_unknown", all->unordered) &&
             (list = cJSON_AddArrayToObject(document, "streams"));
     for (int i = 0; whole && i < streams->count; i++) {
         cJSON *stream = cJSON_CreateObject();
@@ -175,6 +179,7 @@ static bool describe(census *all, cJSON *document) {
 static qs_status take(census *all, const char *folder, cJSON *document, qs_error *error) {
     QS_TRY(qs_inventory_read(&all->inventory, folder, error));
     QS_TRY(qs_inventory_order(&all->inventory, &all->ordering, error));
+    QS_TRY(qs_stated_order_apply(&all->inventory, &all->ordering, error));
     all->shortfalls =
         calloc((size_t)cJSON_GetArraySize(all->inventory.settings) + 1, sizeof(char *));
     all->counts = calloc((size_t)all->ordering.streams.count + 1, sizeof *all->counts);

@@ -71,6 +71,20 @@ START_TEST(paths_give_streams_and_numbers) {
 }
 END_TEST
 
+START_TEST(status_tells_of_an_unknown_order_until_it_is_stated) {
+    const char *folder = scratch_folder();
+    write_text(text("%s/summary.json", folder),
+               "{\"configurations\":[{\"file\":\"/e/hot\",\"status\":\"pending\"},"
+               "{\"file\":\"/e/cold\",\"status\":\"pending\"}]}");
+    assert_contains(RUN_PROGRAM("status", folder).out, "unknown for 2; to state it, list");
+    write_text(text("%s/order.txt", folder), "cold\n\nhot\n");
+    const program_result result = RUN_PROGRAM("status", folder);
+    assert_contains(result.out, "stream 2 of order.txt: 0 of 1 done");
+    ck_assert_ptr_null(strstr(result.out, "unknown"));
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, status_tells_of_an_unknown_order_until_it_is_stated);
     tcase_add_loop_test(tests, paths_give_streams_and_numbers, 0, sizeof cases / sizeof *cases);
 }
