@@ -17,9 +17,9 @@ static const struct {
     [QS_VERDICT_AT_WALL] =
         {"at_wall",
          "the given window reaches a wall in time, or the sink of a three-point function"},
-    [QS_VERDICT_NOTHING_RESOLVED] = {"unresolved",
-                                     "the solver's tolerance resolves too few time slices to fit; "
-                                     "run again with a smaller solver.tolerance"},
+    [QS_VERDICT_NOTHING_RESOLVED] =
+        {"unresolved", "the solver's tolerance resolves too few time slices to fit; "
+                       "run again with a smaller solver.tolerance or slice_tolerance"},
     [QS_VERDICT_NO_SIGNAL] = {"no_signal", "fewer than two time slices stand out from the noise"},
     [QS_VERDICT_FIT_FAILED] = {"fit_failed", "the model has no fit, or noise drowns it"},
     [QS_VERDICT_EXTRAPOLATED] = {"extrapolated",
