@@ -72,6 +72,7 @@ static qs_status link_chain(qs_analysis *analysis, qs_error *error) {
             streams[ensemble->configurations[i].row] = ensemble->catalogue.configurations[i].stream;
     const qs_status status =
         qs_chain_init(&analysis->chain, ensemble->rows, streams, analysis->options.bin_size, error);
+    analysis->chain.order_unknown = qs_ensemble_order_unknown(ensemble);
     free(streams);
     return status;
 }

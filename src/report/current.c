@@ -181,6 +181,9 @@ static qs_status add_ratio(qs_current *current, const qs_spectrum *symmetric, in
     *ratio = (qs_current_ratio){mass, transfer, {.mass = qs_finding_none()}};
     ratio->fit.mass.verdict = QS_VERDICT_NO_SIGNAL;
     ratio->fit.mass.configurations = all->local.configurations;
+    for (int i = 0; i < 2; i++)
+        if (mesons[i].fit->mass.verdict == QS_VERDICT_NOTHING_RESOLVED)
+            ratio->fit.mass.verdict = QS_VERDICT_NOTHING_RESOLVED;
     if (!clear)
         return QS_OK;
     QS_TRY(qs_series_init(&all->ratio, current->chain, all->local.length, all->local.configurations,

@@ -121,7 +121,9 @@ static qs_status fit_channels(qs_spectrum *spectrum, int flavour, int shell,
             QS_TRY(make_pcac_ratio(&series[QS_PCAC], &series[QS_PION], data, error));
         }
         qs_plateau *fit = &spectrum->fits[place_of(spectrum, flavour, shell)][channel];
-        const qs_plateau_task task = task_of(spectrum, flavour, channel, windows[channel]);
+        qs_plateau_task task = task_of(spectrum, flavour, channel, windows[channel]);
+        /* Only at rest is the pion positive on every configuration. */
+        task.pion = shell == 0 && series[QS_PION].configurations ? &series[QS_PION] : NULL;
         QS_TRY(qs_plateau_fit(fit, data, &task, error));
         if (biased)
             fit->mass.verdict = qs_verdict_worse(fit->mass.verdict, QS_VERDICT_BIASED_SOURCE);

@@ -55,6 +55,50 @@ START_TEST(unresolved_slices_are_never_ok) {
 }
 END_TEST
 
+/* The tolerance leaves no slice to fit, or only some that excited states still fill. */
+START_TEST(a_loose_tolerance_is_not_taken_for_noise) {
+    const int from = (int[]){1, 2, 6}[_i];
+    const char *folder =
+        synthetic_folder(&(synthetic_run){.count = 12, .noise = 0.01, .unresolved_from = from});
+    report(folder);
+    for (const char *const *row = ARGUMENTS("pion", "rho", "nucleon", "pcac"); *row; row++)
+        assert_status(folder, text("%s,0.153", *row), "unresolved");
+    ck_assert(isnan(csv_number(folder, "pion,0.153", "value")) == (from < 3));
+    assert_caveat(folder, "no_signal", false);
+}
+END_TEST
+
+START_TEST(what_a_real_run_leaves_unresolved_is_called_so) {
+    const char *top = sweep_folder((int[]){2, 2, 2, 16}, 2), *folder = text("%s/out", top);
+    assert_exit(SWEEP(top, "--set", "solver.tolerance=0.01", "--set",
+                      "measure.three_point=[{separation: 6}]"),
+                0);
+    report(folder);
+    for (const char *const *row = ARGUMENTS("pion", "pcac", "vector_ratio"); *row; row++)
+        assert_status(folder, *row, "unresolved");
+    assert_caveat(folder, "no_signal", false);
+}
+END_TEST
+
+START_TEST(momenta_that_average_to_zero_get_a_note) {
+    static const char *const types[] = {"point", "z2", "wall"};
+    const char *top = sweep_folder(tiny_lattice, 1), *folder = text("%s/out", top);
+    assert_exit(SWEEP(top, "--set", text("source.type=%s", types[_i]), "--set",
+                      "measure.max_momentum_squared=1"),
+                0);
+    ck_assert((strstr(report(folder), "at nonzero momentum average to zero") != NULL) == (_i > 0));
+    ck_assert((strstr(csv_of(folder), "\npion_moving,") != NULL) == (_i == 0));
+}
+END_TEST
+
+START_TEST(errors_that_are_widened_for_a_long_tail_get_a_note) {
+    const char *folder =
+        synthetic_folder(&(synthetic_run){.count = 20, .noise = 0.1, .outlier = 20 * _i});
+    report(folder);
+    assert_caveat(folder, "long_tails", _i);
+}
+END_TEST
+
 START_TEST(few_or_correlated_configurations_are_not_enough) {
     const char *folder = synthetic_folder(
         &(synthetic_run){.count = _i ? 16 : 4, .noise = 0.03, .memory = _i ? 0.9 : 0});
@@ -146,6 +190,10 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_given_window_is_tested_like_a_chosen_one);
     tcase_add_test(tests, the_free_pion_is_right_or_not_ok);
     tcase_add_test(tests, unresolved_slices_are_never_ok);
+    tcase_add_loop_test(tests, a_loose_tolerance_is_not_taken_for_noise, 0, 3);
+    tcase_add_test(tests, what_a_real_run_leaves_unresolved_is_called_so);
+    tcase_add_loop_test(tests, momenta_that_average_to_zero_get_a_note, 0, 3);
+    tcase_add_loop_test(tests, errors_that_are_widened_for_a_long_tail_get_a_note, 0, 2);
     tcase_add_loop_test(tests, few_or_correlated_configurations_are_not_enough, 0, 2);
     tcase_add_test(tests, heavy_pions_mark_the_critical_kappa);
     tcase_add_loop_test(tests, only_like_sources_are_averaged, 0, sizeof pairs / sizeof *pairs);
