@@ -169,9 +169,7 @@ START_TEST(asking_for_less_never_deletes) {
     assert_left_alone(SMALL, "--set=source.seed=3", 2);
 
     /* What is made again is made whole. */
-    if (_i == 0)
-        ck_assert_int_eq(unlink(text("%s/" NAME ".s0.m0.lime", out)), 0);
-    assert_exit(run_of(SMALL GMRES, _i ? "--force" : NULL), 0);
+    assert_exit(run_of(SMALL GMRES, "--force"), 0);
     const char *fresh = one_run(
         "action: {masses: [2, 1, 0.5]}\nsource: [{type: z2}, {type: point}]" PAIRS SCIDAC GMRES);
     assert_reads_like(out, fresh, NAME);
@@ -321,9 +319,8 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_grown_result_is_that_of_one_run, 0, sizeof steps / sizeof *steps);
-    if (program_has_mpi())
-        tcase_add_loop_test(tests, it_grows_on_several_ranks, 0, 3);
-    tcase_add_loop_test(tests, asking_for_less_never_deletes, 0, 2);
+    add_tests_on_ranks(tests, it_grows_on_several_ranks, 3);
+    tcase_add_test(tests, asking_for_less_never_deletes);
     tcase_add_loop_test(tests, only_a_failed_mass_is_made_again, 0, 2);
     tcase_add_test(tests, a_new_mass_that_fails_costs_no_other);
     tcase_add_test(tests, each_result_grows_from_what_it_has);

@@ -14,8 +14,8 @@ Field: TypeAlias = tuple[GaugeHandle, tuple[int, int, int, int], float, bool, in
 # The status's name and the message.
 Outcome: TypeAlias = tuple[str, str]
 # The gauge file, status, stream, number or -1, result's path or "", entry as JSON, each mass's
-# unresolved_from, and what is wrong with its noise.
-Listing: TypeAlias = tuple[bytes, bytes, bytes, int, bytes, bytes, list[int], str | None]
+# unresolved_from, what is wrong with its noise, and whether its order is unknown.
+Listing: TypeAlias = tuple[bytes, bytes, bytes, int, bytes, bytes, list[int], str | None, bool]
 _Array: TypeAlias = NDArray[Any]
 _Monitor: TypeAlias = Callable[[int, int, float], object] | None
 _Product: TypeAlias = Callable[[bytearray, int], _Array]
