@@ -4,12 +4,7 @@
 #include <string.h>
 
 #include "lattice/core/status.h"
-#include "src/results/identity.h"
 #include "src/results/names.h"
-
-bool qs_is_same_mass(double a, double b) {
-    return fabs(a - b) <= 1e-12 * (1 + fabs(a));
-}
 
 /* An item without a twisted mass has none. */
 static double twisted_mass_of(const cJSON *item) {

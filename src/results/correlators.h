@@ -5,6 +5,7 @@
 
 #include "src/results/catalogue.h"
 #include "src/results/correlator_file.h"
+#include "src/results/identity.h"
 
 typedef struct qs_correlators {
     qs_correlator_file file;
@@ -17,7 +18,6 @@ qs_status qs_correlators_read(const qs_catalogue *catalogue, int configuration,
                               qs_correlators *correlators, qs_error *error);
 void qs_correlators_free(qs_correlators *correlators);
 
-bool qs_is_same_mass(double a, double b);
 /* The item of an entry's masses[] that has these values, or NULL. */
 const cJSON *qs_entry_find_mass(const cJSON *entry, double mass, double twisted_mass);
 

@@ -81,6 +81,10 @@ bool qs_identity_fixed_keys_differ(const cJSON *ours, const cJSON *theirs, char 
     return false;
 }
 
+bool qs_is_same_mass(double a, double b) {
+    return fabs(a - b) <= 1e-12 * (1 + fmin(fabs(a), fabs(b)));
+}
+
 bool qs_kappa_suits_mass(double kappa, double mass) {
     return fabs(2 * kappa * (mass + 4) - 1) < 1e-4;
 }

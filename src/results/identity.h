@@ -14,7 +14,7 @@ qs_status qs_identity_create(const qs_settings *settings, const qs_comm *comm,
 /* A copy with the keys that release 0.1.0 lacked, at the values that it computed with. */
 struct cJSON *qs_identity_completed(const struct cJSON *identity);
 
-/* Numbers pass through decimal text, and a kappa may have been given as a mass. */
+/* Numbers pass through decimal text. Masses have their own rule: qs_is_same_mass. */
 bool qs_identity_same_value(const struct cJSON *a, const struct cJSON *b);
 
 /* Of completed settings: whether a key differs that shapes the results and cannot grow. `key` then
@@ -28,6 +28,9 @@ bool qs_identity_sources_differ(const struct cJSON *ours, const struct cJSON *th
 
 bool qs_identity_same_solver(const struct cJSON *ours, const struct cJSON *theirs);
 
+/* The one rule for when two bare masses, or two twisted ones, are the same. It allows for a kappa
+ * that was turned into a mass and written down with 13 digits. */
+bool qs_is_same_mass(double a, double b);
 bool qs_kappa_suits_mass(double kappa, double mass);
 /* False for recorded settings whose lists of quarks are garbled, and for NULL. */
 bool qs_identity_is_sound(const struct cJSON *identity);

@@ -20,18 +20,33 @@ cJSON *qs_axis_list(const cJSON *identity, qs_axis_name axis) {
     return cJSON_IsArray(list) ? list : NULL;
 }
 
-/* Release 0.1.0 has no twisted masses. */
-static bool same_twist(const cJSON *ours, int mass, const cJSON *theirs, int other) {
-    const cJSON zero = {.type = cJSON_Number};
-    const cJSON *a = cJSON_GetArrayItem(setting(ours, "action", "twisted_masses"), mass);
-    const cJSON *b = cJSON_GetArrayItem(setting(theirs, "action", "twisted_masses"), other);
-    return qs_identity_same_value(a ? a : &zero, b ? b : &zero);
+typedef struct listed {
+    const cJSON *item;
+    int index;
+} listed;
+
+static double mass_of(const cJSON *kappa) {
+    return 1 / (2 * cJSON_GetNumberValue(kappa)) - 4;
+}
+
+/* Release 0.1.0 has none. */
+static double twisted_mass_of(const cJSON *identity, int index) {
+    const cJSON *item = cJSON_GetArrayItem(setting(identity, "action", "twisted_masses"), index);
+    return item ? cJSON_GetNumberValue(item) : 0;
+}
+
+/* `a` is among the kappas of `ours`, and `b` among those of `theirs`. */
+static bool same_quark(const cJSON *ours, listed a, const cJSON *theirs, listed b) {
+    return qs_is_same_mass(mass_of(a.item), mass_of(b.item)) &&
+           qs_is_same_mass(twisted_mass_of(ours, a.index), twisted_mass_of(theirs, b.index));
+}
+
+static listed kappa_at(const cJSON *identity, int index) {
+    return (listed){cJSON_GetArrayItem(qs_axis_list(identity, QS_MASS_AXIS), index), index};
 }
 
 static bool same_mass(const cJSON *ours, int mass, const cJSON *theirs, int other) {
-    return qs_identity_same_value(cJSON_GetArrayItem(qs_axis_list(ours, QS_MASS_AXIS), mass),
-                                  cJSON_GetArrayItem(qs_axis_list(theirs, QS_MASS_AXIS), other)) &&
-           same_twist(ours, mass, theirs, other);
+    return same_quark(ours, kappa_at(ours, mass), theirs, kappa_at(theirs, other));
 }
 
 int qs_identity_find_mass(const cJSON *ours, int mass, const cJSON *theirs) {
@@ -60,20 +75,15 @@ static bool same_three_point(const qs_match *match, const cJSON *ours, const cJS
     return true;
 }
 
-typedef struct listed {
-    const cJSON *item;
-    int index;
-} listed;
-
 static bool same_item(const qs_match *match, qs_axis_name axis, listed ours, listed theirs) {
     char key[QS_KEY_BYTES];
     if (axis == QS_SOURCE_AXIS)
         return !qs_identity_sources_differ(ours.item, theirs.item, key);
     if (axis == QS_THREE_POINT_AXIS)
         return same_three_point(match, ours.item, theirs.item);
-    return qs_identity_same_value(ours.item, theirs.item) &&
-           (axis != QS_MASS_AXIS ||
-            same_twist(match->asked, ours.index, match->held, theirs.index));
+    if (axis == QS_MASS_AXIS)
+        return same_quark(match->asked, ours, match->held, theirs);
+    return qs_identity_same_value(ours.item, theirs.item);
 }
 
 /* An item that is listed twice needs two in the result. */
@@ -169,6 +179,16 @@ static bool renumber_quarks(cJSON *three_point, const qs_axis *masses) {
     return true;
 }
 
+/* A mass that is held keeps its value, so that no series of growths can shift it by small steps. */
+static void keep_held_values(const cJSON *list, const cJSON *held, const qs_axis *masses) {
+    cJSON *item = list ? list->child : NULL;
+    for (int i = 0; item && i < masses->asked; i++, item = item->next) {
+        const cJSON *earlier = cJSON_GetArrayItem(held, masses->origin[i]);
+        if (cJSON_IsNumber(earlier))
+            cJSON_SetNumberHelper(item, earlier->valuedouble);
+    }
+}
+
 static bool unite(const qs_match *match, cJSON *united) {
     const qs_axis *masses = &match->axes[QS_MASS_AXIS];
     for (qs_axis_name axis = QS_MASS_AXIS; axis < QS_AXIS_COUNT; axis++)
@@ -176,11 +196,14 @@ static bool unite(const qs_match *match, cJSON *united) {
             !append_the_rest(qs_axis_list(united, axis), qs_axis_list(match->held, axis),
                              &match->axes[axis]))
             return false;
-    static const char *const beside_kappas[] = {"masses", "twisted_masses"};
-    for (int k = 0; k < 2; k++)
-        if (!append_the_rest(setting(united, "action", beside_kappas[k]),
-                             setting(match->held, "action", beside_kappas[k]), masses))
+    static const char *const quark_lists[] = {"kappas", "masses", "twisted_masses"};
+    for (int k = 1; k < 3; k++) /* the kappas are an axis */
+        if (!append_the_rest(setting(united, "action", quark_lists[k]),
+                             setting(match->held, "action", quark_lists[k]), masses))
             return false;
+    for (int k = 0; k < 3; k++)
+        keep_held_values(setting(united, "action", quark_lists[k]),
+                         setting(match->held, "action", quark_lists[k]), masses);
     for (cJSON *item = cJSON_GetArrayItem(qs_axis_list(united, QS_THREE_POINT_AXIS),
                                           match->axes[QS_THREE_POINT_AXIS].asked);
          item; item = item->next)
