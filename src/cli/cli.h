@@ -15,6 +15,7 @@ typedef struct cli_call {
     const qs_comm *world; /* every rank runs the command; only rank 0 prints */
     int argc;
     char **argv; /* argv[0] is the command's name; operands start at optind */
+    const struct qs_child_server *server; /* for `run`, to read results; see results/child.h */
 } cli_call;
 
 typedef struct cli_command {

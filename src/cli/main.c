@@ -8,6 +8,7 @@
 #include "lattice/core/launcher.h"
 #include "src/cli/cli.h"
 #include "src/process/process.h"
+#include "src/results/child.h"
 
 extern const cli_command cli_run, cli_status, cli_report, cli_info, cli_convert, cli_generate,
     cli_solve, cli_experiments, cli_bench;
@@ -76,6 +77,17 @@ static int run_command(cli_call call, mpi_choice mpi) {
         exit_status = call.command->run(&call);
     exit_status = flush_output(exit_status);
     qs_comm_finish(world);
+    return exit_status;
+}
+
+/* The server must be forked before MPI and the threads start. */
+static int run_with_server(cli_call call, mpi_choice mpi) {
+    qs_child_server server = {0};
+    if (call.command == &cli_run)
+        qs_child_server_start(&server);
+    call.server = &server;
+    const int exit_status = run_command(call, mpi);
+    qs_child_server_stop(&server);
     return exit_status;
 }
 
@@ -152,7 +164,7 @@ static void dispatch(void *argument) {
     if (mpi == NO_CHOICE)
         now->exit_status = speaks ? refuse_mpi_choice(mpi_value) : EXIT_DONE;
     else if (call.command && !asks_for_help(call.argc, call.argv))
-        now->exit_status = run_command(call, mpi);
+        now->exit_status = run_with_server(call, mpi);
     else if (speaks)
         now->exit_status = flush_output(answer(call.command, word));
 }

@@ -172,7 +172,8 @@ static int run_sweep(const cli_call *call, const arguments *given, const qs_sett
                                 given->force,
                                 given->dry_run,
                                 cli_display_start(&display, settings),
-                                given->part};
+                                given->part,
+                                call->server};
     request.observer.stop = should_stop;
     qs_sweep *sweep;
     qs_error error;

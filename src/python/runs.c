@@ -40,8 +40,10 @@ static void finish(void *user, int configuration, const cJSON *entry) {
 }
 
 /* `*started` tells a refusal from a run that left results. */
-static qs_status sweep_with(const qs_settings *settings, watcher *self, bool *started) {
+static qs_status sweep_with(const qs_settings *settings, const qs_child_server *server,
+                            watcher *self, bool *started) {
     const qs_sweep_request request = {.settings = settings,
+                                      .server = server,
                                       .force = self->force,
                                       .part = self->part,
                                       .observer = {.user = self,
@@ -94,8 +96,12 @@ static PyObject *run(PyObject *module, PyObject *arguments) {
                                                 overrides, &settings, error)
                             : qs_settings_read(path, count, overrides, &settings, error);
     bool started = false;
-    if (status == QS_OK)
-        status = sweep_with(&settings, &self, &started);
+    if (status == QS_OK) {
+        qs_child_server server;
+        qs_child_server_start(&server);
+        status = sweep_with(&settings, &server, &self, &started);
+        qs_child_server_stop(&server);
+    }
     glue_enter_python(&self.call);
     PyObject *value =
         started || glue_succeeded(&self.call, status)

@@ -20,6 +20,7 @@ typedef struct carrier {
     hid_t earlier;
     int *opposite;            /* [momentum]: the index of -p */
     char name[QS_NAME_BYTES]; /* in the earlier file, of the dataset in hand */
+    int source;               /* of that dataset, as the new file counts them */
     qs_file_span *spans;      /* propagators that are left to all ranks */
     int span_count;
 } carrier;
@@ -55,6 +56,7 @@ static bool find_earlier_name(carrier *now, const char *name) {
     if (strcmp(name, QS_MASSES_DATASET) == 0 || strcmp(name, "kappas") == 0)
         return snprintf(now->name, sizeof now->name, "/%s", name) > 0;
     enter_group(&name, QS_SOURCES_GROUP, &source);
+    now->source = source;
     source = axes[QS_SOURCE_AXIS].origin[source];
     if (axes[QS_SOURCE_AXIS].held > 1)
         snprintf(source_group, sizeof source_group, QS_SOURCES_GROUP "/%d/", source);
@@ -79,7 +81,12 @@ static bool start_transfer(transfer *move, hsize_t earlier_rows) {
     move->to_space = H5Dget_space(move->to);
     hsize_t earlier[H5S_MAX_RANK];
     const int rank = H5Sget_simple_extent_dims(move->to_space, move->shape, NULL);
-    if (rank < 1 || H5Sget_simple_extent_dims(move->from_space, earlier, NULL) != rank ||
+    /* A damaged type would be converted, into other numbers. */
+    const hid_t earlier_type = H5Dget_type(move->from);
+    const bool same_type = H5Tequal(earlier_type, move->type) > 0;
+    H5Tclose(earlier_type);
+    if (!same_type || rank < 1 ||
+        H5Sget_simple_extent_dims(move->from_space, earlier, NULL) != rank ||
         earlier[0] != earlier_rows)
         return false;
     move->blocks = move->block_shape[0] = 1;
@@ -135,11 +142,8 @@ static void exchange_quarks(const carrier *now, double complex *correlators) {
 
 /* False if it is no propagator, or its bytes cannot be copied as they are. */
 static bool leave_to_all_ranks(carrier *now, const transfer *move, int from, int to) {
-    const hid_t type = H5Dget_type(move->from);
-    const bool same_type = H5Tequal(type, move->type) > 0;
-    H5Tclose(type);
     const haddr_t source = H5Dget_offset(move->from), target = H5Dget_offset(move->to);
-    if (move->blocks == 1 || !same_type || source == HADDR_UNDEF || target == HADDR_UNDEF)
+    if (move->blocks == 1 || source == HADDR_UNDEF || target == HADDR_UNDEF)
         return false;
     qs_file_span *spans = realloc(now->spans, ((size_t)now->span_count + 1) * sizeof *spans);
     if (!spans)
@@ -171,12 +175,18 @@ static bool carry_row(carrier *now, const transfer *move, int from, int to, bool
     return true;
 }
 
+/* A propagator that was read back and found wrong has been solved again. */
+static bool is_renewed(const carrier *now, int mass) {
+    return strcmp(qs_last_part(now->name), "propagator") == 0 &&
+           now->writer->record->masses[mass].renewed[now->source];
+}
+
 static bool carry_masses(carrier *now, transfer *move) {
     const qs_axis *masses = &now->match->axes[QS_MASS_AXIS];
     bool carried = start_transfer(move, (hsize_t)masses->held);
     for (int i = 0; carried && i < masses->count; i++)
-        carried =
-            masses->origin[i] == QS_NOT_HELD || carry_row(now, move, masses->origin[i], i, false);
+        carried = masses->origin[i] == QS_NOT_HELD || is_renewed(now, i) ||
+                  carry_row(now, move, masses->origin[i], i, false);
     return carried;
 }
 
@@ -220,20 +230,24 @@ static int *list_opposites(const qs_momenta *momenta, const int extents[4]) {
     return opposite;
 }
 
+static qs_status carry_from(hid_t earlier, void *user, qs_error *error) {
+    carrier *now = user;
+    now->earlier = earlier;
+    return H5Lvisit(now->writer->id, H5_INDEX_NAME, H5_ITER_NATIVE, carry_dataset, now) >= 0
+               ? QS_OK
+               : QS_FAIL(error, QS_BAD_INPUT,
+                         "HDF5 cannot copy its %s; if it is damaged, remove it", now->name);
+}
+
 static qs_status carry_datasets(carrier *now, const char *path, qs_error *error) {
-    const qs_writer *writer = now->writer;
-    now->earlier = qs_h5_open(path, H5F_ACC_RDONLY);
-    now->opposite = list_opposites(writer->momenta, writer->geometry->global);
-    const bool carried =
-        now->earlier >= 0 && now->opposite &&
-        H5Lvisit(writer->id, H5_INDEX_NAME, H5_ITER_NATIVE, carry_dataset, now) >= 0;
-    if (now->earlier >= 0)
-        H5Fclose(now->earlier);
+    now->opposite = list_opposites(now->writer->momenta, now->writer->geometry->global);
+    qs_status status = qs_comm_allocated(NULL, now->opposite != NULL, "growing", error);
+    if (status == QS_OK)
+        status = qs_h5_read(path, carry_from, now, error);
     free(now->opposite);
-    return carried ? QS_OK
-                   : QS_FAIL(error, QS_IO_ERROR,
-                             "%s cannot grow: HDF5 cannot copy its %s; if it is damaged, remove it",
-                             path, now->name);
+    if (status != QS_OK)
+        qs_error_prefix(error, "%s cannot grow", path);
+    return status;
 }
 
 qs_status qs_carry_rows(const char *path, const qs_match *match, const qs_writer *writer,

@@ -188,14 +188,14 @@ static qs_status read_source(hid_t file, int source, qs_correlator_file *all, qs
 static qs_status read_json(hid_t file, const char *name, char **text, qs_error *error) {
     if (!exists(file, name))
         return QS_OK;
-    *text = cJSON_PrintUnformatted(qs_h5_read_json(file, name));
-    return *text ? QS_OK : QS_FAIL(error, QS_BAD_INPUT, "its /%s is not JSON", name);
+    cJSON *document = qs_h5_read_json(file, name);
+    *text = cJSON_PrintUnformatted(document);
+    cJSON_Delete(document);
+    return *text ? QS_OK : QS_FAIL(error, QS_BAD_INPUT, "its /%s is garbled", name);
 }
 
-qs_status qs_correlator_datasets_read(const char *path, qs_correlator_file *all, qs_error *error) {
-    const hid_t file = qs_h5_open(path, H5F_ACC_RDONLY);
-    if (file < 0)
-        return QS_FAIL(error, QS_BAD_INPUT, "it does not open as a whole HDF5 file");
+static qs_status read_file(hid_t file, void *user, qs_error *error) {
+    qs_correlator_file *all = user;
     QS_TRY(read_masses(file, all, error));
     QS_TRY(read_pairs(file, all, error));
     QS_TRY(read_sources(file, all, error));
@@ -204,4 +204,8 @@ qs_status qs_correlator_datasets_read(const char *path, qs_correlator_file *all,
         QS_TRY(read_source(file, source, all, error));
     QS_TRY(read_json(file, "settings", &all->settings, error));
     return read_json(file, "record", &all->record, error);
+}
+
+qs_status qs_correlator_datasets_read(const char *path, qs_correlator_file *all, qs_error *error) {
+    return qs_h5_read(path, read_file, all, error);
 }

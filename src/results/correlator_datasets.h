@@ -4,7 +4,7 @@
 
 #include "src/results/correlator_file.h"
 
-/* Only for a process that ends soon after: its exit closes and frees what this leaves. */
+/* For a process that ends soon after: its exit frees the types and spaces that this leaves. */
 qs_status qs_correlator_datasets_read(const char *path, qs_correlator_file *all, qs_error *error);
 
 #endif

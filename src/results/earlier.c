@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* NOLINT: for strverscmp */
 #include "src/results/earlier.h"
 
 #include <cjson/cJSON.h>
@@ -5,14 +6,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "lattice/core/status.h"
 #include "src/results/growth.h"
 #include "src/results/h5.h"
+#include "src/results/recorded.h"
 #include "src/results/scidac_files.h"
 #include "src/results/source_files.h"
+#include "src/results/trial_read.h"
 
 static qs_earlier_kind conflict(qs_earlier *earlier, const char *reason, const char *detail) {
     snprintf(earlier->reason, sizeof earlier->reason, "%s%s", reason, detail);
@@ -24,15 +26,6 @@ static qs_earlier_kind biased(qs_earlier *earlier) {
                     "is biased: quarkshift 0.1.0 used the same z2 noise on every configuration, in "
                     "a fixed gauge",
                     "");
-}
-
-bool qs_earlier_has_propagators(const qs_output *output, int index, const cJSON *settings,
-                                const cJSON *entry) {
-    const int sources = cJSON_GetArraySize(qs_axis_list(settings, QS_SOURCE_AXIS));
-    const int masses = cJSON_GetArraySize(qs_axis_list(settings, QS_MASS_AXIS));
-    return output->settings->output.propagators != QS_PROPAGATORS_SCIDAC ||
-           (double)qs_scidac_files_bytes(output, index, sources, masses) ==
-               qs_entry_number(entry, "propagator_bytes");
 }
 
 static qs_earlier_kind judge_plan(const qs_growth *growth, bool force, qs_earlier *earlier) {
@@ -64,42 +57,72 @@ qs_earlier_kind qs_earlier_judge(const cJSON *run, bool force, qs_earlier *earli
     return kind;
 }
 
-static qs_earlier_kind judge(const qs_output *output, int index, bool force, qs_earlier *earlier) {
-    const qs_earlier_kind kind = qs_earlier_judge(output->identity, force, earlier);
-    if (kind == QS_EARLIER_DAMAGED || kind == QS_EARLIER_CONFLICT)
-        return kind;
-    if (!qs_earlier_has_propagators(output, index, earlier->settings, earlier->entry))
-        return QS_EARLIER_DAMAGED;
-    earlier->other_sources = qs_source_files_changed(earlier->entry, output->settings,
-                                                     output->settings->gauge.files[index]);
-    if (earlier->other_sources)
-        return QS_EARLIER_REDO;
-    char name[QS_NAME_BYTES];
-    cJSON *entry = earlier->entry;
-    qs_result_name(output->names.stems[index], name);
-    return qs_entry_set(entry, "file", cJSON_CreateString(output->settings->gauge.files[index])) &&
-                   qs_entry_set(entry, "result", cJSON_CreateString(name)) &&
-                   qs_entry_set(entry, "resumed", cJSON_CreateTrue())
-               ? kind
-               : conflict(earlier, "cannot be read: ", strerror(ENOMEM));
+/* A damaged byte can also make the version look new, but not the program that wrote it. */
+static bool is_of_newer_release(hid_t file) {
+    char *release = qs_h5_read_text_attribute(file, "program_version");
+    const bool newer = qs_h5_read_integer_attribute(file, "format_version") > QS_RESULTS_VERSION &&
+                       release && strverscmp(release, qs_version()) > 0;
+    free(release);
+    return newer;
 }
 
-static qs_earlier_kind examine(const qs_output *output, int index, bool force,
-                               qs_earlier *earlier) {
-    struct stat found;
-    if (stat(earlier->path, &found) != 0 || !S_ISREG(found.st_mode))
-        return QS_EARLIER_NONE; /* writing will name the obstacle, if there is one */
-    if (access(earlier->path, R_OK) != 0)
-        return conflict(earlier, "cannot be read: ", strerror(errno));
-    const hid_t file = qs_h5_open(earlier->path, H5F_ACC_RDONLY);
-    if (file < 0)
-        return QS_EARLIER_DAMAGED;
-    const bool known = qs_h5_read_integer_attribute(file, "format_version") == QS_RESULTS_VERSION;
-    earlier->settings = known ? qs_h5_read_json(file, "settings") : NULL;
-    earlier->entry = known ? qs_h5_read_json(file, "record") : NULL;
-    H5Fclose(file);
-    return known ? judge(output, index, force, earlier)
-                 : conflict(earlier, "is not a result that this version can resume", "");
+/* Of a file that did not read as a result. One of ours that is damaged keeps some of its marks, or
+ * else HDF5 fails to look for them. */
+static qs_status check_foreign(hid_t file, void *user, qs_error *error) {
+    (void)user;
+    const bool unmarked =
+        H5Aexists(file, "program_version") == 0 && H5Lexists(file, "record", H5P_DEFAULT) == 0;
+    return unmarked || is_of_newer_release(file) ? QS_OK
+                                                 : QS_FAIL(error, QS_BAD_INPUT, "it is damaged");
+}
+
+static qs_status check_foreign_in_child(const qs_child_call *call, qs_error *error) {
+    return qs_h5_read(call->request.data, check_foreign, NULL, error);
+}
+
+/* Gives QS_BAD_INPUT, and leaves the error as it is, unless the file is foreign. */
+static qs_status examine_unreadable(const qs_output *output, qs_earlier *earlier, qs_error *error) {
+    qs_bytes reply;
+    qs_error cause;
+    const qs_status status =
+        qs_child_run_on(output->server, check_foreign_in_child, earlier->path, &reply, &cause);
+    free(reply.data);
+    if (status == QS_OK)
+        earlier->kind = conflict(earlier, "is not a result that this version can resume", "");
+    else if (status != QS_BAD_INPUT)
+        *error = cause;
+    return status;
+}
+
+static qs_status adopt_entry(const qs_output *output, int index, cJSON *entry, qs_error *error) {
+    char name[QS_NAME_BYTES];
+    qs_result_name(output->names.stems[index], name);
+    const bool whole = qs_entry_set_text(entry, "file", output->settings->gauge.files[index]) &&
+                       qs_entry_set_text(entry, "result", name) &&
+                       qs_entry_set(entry, "resumed", cJSON_CreateTrue());
+    return qs_comm_allocated(NULL, whole, "its record", error);
+}
+
+/* QS_BAD_INPUT means that the result is damaged. */
+static qs_status examine(const qs_output *output, int index, bool force, qs_earlier *earlier,
+                         qs_error *error) {
+    const qs_stamp stamp = qs_stamp_of(earlier->path);
+    if (stamp.cause)
+        return QS_FAIL(error, QS_IO_ERROR, "%s", strerror(stamp.cause));
+    if (!stamp.text[0])
+        return QS_OK; /* if it is no regular file, writing will name the obstacle */
+    const qs_status status = qs_recorded_read_one(output->server, earlier->path, &earlier->entry,
+                                                  &earlier->settings, error);
+    if (status != QS_OK)
+        return status == QS_BAD_INPUT ? examine_unreadable(output, earlier, error) : status;
+    /* A lack of memory looks like a conflict, which --force would settle by removing the result. */
+    errno = 0;
+    earlier->kind = qs_earlier_judge(output->identity, force, earlier);
+    if (earlier->kind == QS_EARLIER_CONFLICT)
+        return qs_comm_allocated(NULL, errno != ENOMEM, "its settings", error);
+    if (earlier->kind == QS_EARLIER_GROWS)
+        QS_TRY(qs_trial_read_result(output->server, earlier->path, error));
+    return adopt_entry(output, index, earlier->entry, error);
 }
 
 void qs_earlier_free(qs_earlier *earlier) {
@@ -108,10 +131,28 @@ void qs_earlier_free(qs_earlier *earlier) {
     earlier->entry = earlier->settings = NULL;
 }
 
-void qs_earlier_read(const qs_output *output, int index, bool force, qs_earlier *earlier) {
-    *earlier = (qs_earlier){.entry = NULL};
+qs_status qs_earlier_read(const qs_output *output, int index, bool force, qs_earlier *earlier,
+                          qs_error *error) {
+    *earlier = (qs_earlier){.kind = QS_EARLIER_NONE};
     qs_output_path(output, index, earlier->path);
-    earlier->kind = examine(output, index, force, earlier);
+    qs_error cause;
+    const qs_status status = examine(output, index, force, earlier, &cause);
+    if (status == QS_BAD_INPUT) {
+        earlier->kind = QS_EARLIER_DAMAGED;
+        snprintf(earlier->reason, sizeof earlier->reason, "%.150s", cause.message);
+        return QS_OK;
+    }
+    if (status != QS_OK)
+        return QS_FAIL(error, status, "%s cannot be read, and is left as it is: %s", earlier->path,
+                       cause.message);
+    if (!earlier->entry || earlier->kind == QS_EARLIER_CONFLICT)
+        return QS_OK;
+    QS_TRY(qs_source_files_compare(earlier->entry, output->settings,
+                                   output->settings->gauge.files[index], &earlier->other_sources,
+                                   error));
+    if (earlier->other_sources && earlier->kind != QS_EARLIER_DAMAGED)
+        earlier->kind = QS_EARLIER_REDO;
+    return QS_OK;
 }
 
 /* Only the field tells whether a result of release 0.1.0 had the noise that it should. */
@@ -125,18 +166,18 @@ static void compare_noise(qs_earlier *earlier, qs_noise_kind noise) {
         qs_noise_note(earlier->entry, noise);
 }
 
-void qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record) {
+qs_status qs_earlier_compare_field(qs_earlier *earlier, const qs_record *record, qs_error *error) {
     const cJSON *entry = earlier->entry;
-    if (entry && strcmp(qs_entry_text(entry, "gauge_fingerprint"), record->fingerprint) != 0) {
-        earlier->unites = false;
-        earlier->kind = conflict(earlier, "was made from another gauge field, ",
-                                 qs_entry_text(entry, "gauge_path"));
-        return;
-    }
+    if (entry && strcmp(qs_entry_text(entry, "gauge_fingerprint"), record->fingerprint) != 0)
+        return QS_FAIL(
+            error, QS_BAD_INPUT,
+            "%s was made from another gauge field, %s; the next run will choose another name",
+            earlier->path, qs_entry_text(entry, "gauge_path"));
     compare_noise(earlier, record->noise);
     if (earlier->kind == QS_EARLIER_REUSABLE) /* release 0.1.0 did not record it */
         qs_entry_set_text(earlier->entry, "time_boundary",
                           qs_time_boundary_name(record->gauge.time_boundary));
+    return QS_OK;
 }
 
 qs_status qs_earlier_refuse(const qs_earlier *earlier, qs_error *error) {
@@ -148,9 +189,9 @@ qs_status qs_earlier_refuse(const qs_earlier *earlier, qs_error *error) {
 
 qs_status qs_earlier_remove(const qs_output *output, int index, const qs_earlier *earlier,
                             qs_error *error) {
+    if (cJSON_HasObjectItem(earlier->entry, "propagator_bytes"))
+        QS_TRY(qs_scidac_files_move(output->folder, output->names.stems[index], NULL, NULL, error));
     if (unlink(earlier->path) != 0)
         return QS_FAIL(error, QS_IO_ERROR, "%s: cannot remove: %s", earlier->path, strerror(errno));
-    if (cJSON_HasObjectItem(earlier->entry, "propagator_bytes"))
-        qs_scidac_files_remove(output, index);
     return QS_OK;
 }

@@ -85,15 +85,6 @@ void qs_folder_tidy(const char *folder, qs_writer_probe *probe, void *user) {
     closedir(listing);
 }
 
-static qs_status move_file(const char *folder, const char *name, const char *target,
-                           qs_error *error) {
-    char from[QS_PATH_BYTES], to[QS_PATH_BYTES];
-    if (rename(qs_path_in(folder, name, from), qs_path_in(target, name, to)) == 0)
-        return QS_OK;
-    return QS_FAIL(error, QS_IO_ERROR, "%s: cannot move it to %s: %s", from, target,
-                   strerror(errno));
-}
-
 int qs_folder_count_set_aside(const char *folder) {
     char path[QS_PATH_BYTES];
     DIR *fields = opendir(qs_path_in(folder, QS_REPLACED_NAME, path));
@@ -109,21 +100,4 @@ int qs_folder_count_set_aside(const char *folder) {
     if (fields)
         closedir(fields);
     return count;
-}
-
-/* The HDF5 file goes last, so that the next job finishes what a kill cuts short. */
-qs_status qs_folder_set_aside(const char *folder, const char *stem, const char *fingerprint,
-                              qs_error *error) {
-    char target[QS_PATH_BYTES], name[QS_NAME_BYTES];
-    snprintf(target, sizeof target, "%s/" QS_REPLACED_NAME "/%.*s", folder,
-             (int)(strspn(fingerprint, "0123456789abcdef") % 32), fingerprint);
-    qs_status status = qs_folder_make(target, error);
-    DIR *listing = opendir(folder);
-    for (const struct dirent *file; status == QS_OK && listing && (file = readdir(listing));)
-        if (qs_is_propagator_of(file->d_name, stem))
-            status = move_file(folder, file->d_name, target, error);
-    if (listing)
-        closedir(listing);
-    qs_result_name(stem, name);
-    return status == QS_OK ? move_file(folder, name, target, error) : status;
 }

@@ -15,13 +15,9 @@ typedef qs_writer_state qs_writer_probe(void *user, const char *stem);
 /* Removes the temporary files that killed jobs left. */
 void qs_folder_tidy(const char *folder, qs_writer_probe *probe, void *user);
 
-/* Moves a result with its SciDAC files into the folder replaced/<fingerprint>. */
-qs_status qs_folder_set_aside(const char *folder, const char *stem, const char *fingerprint,
-                              qs_error *error);
-
 /* Sets the error for a system call that failed there with the errno `cause`. */
 qs_status qs_folder_unusable(const char *folder, int cause, qs_error *error);
-/* How many results lie there. */
+/* How many results lie in the folder `replaced`. */
 int qs_folder_count_set_aside(const char *folder);
 
 #endif

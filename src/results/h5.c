@@ -1,12 +1,17 @@
 #include "src/results/h5.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <zlib.h>
 
 #include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 
 enum { EMPTY_FILE_BYTES = 8192, LONGEST_TEXT = 1 << 26 };
+
+#define CHECKSUM_ATTRIBUTE "checksum"
 
 /* Closes any kind of object, or nothing if making it failed. */
 static bool release(hid_t id) {
@@ -27,6 +32,73 @@ hid_t qs_h5_open(const char *path, unsigned flags) {
     const hid_t file = H5Fopen(path, flags, access);
     release(access);
     return file;
+}
+
+/* A damaged address makes an argument invalid, which is no fault of the system. */
+static bool is_system_error(int code) {
+    return code && code != EINVAL && code != EOVERFLOW && code != EFAULT;
+}
+
+/* HDF5 tells of a failed system call only in its messages. */
+static herr_t find_system_error(unsigned depth, const H5E_error2_t *step, void *cause) {
+    (void)depth;
+    const char *text = step->desc ? strstr(step->desc, "errno = ") : NULL;
+    const int code = text ? (int)strtol(text + strlen("errno = "), NULL, 10) : 0;
+    if (is_system_error(code))
+        *(int *)cause = code;
+    return 0;
+}
+
+static herr_t note_system_error(hid_t stack, void *cause) {
+    return H5Ewalk2(stack, H5E_WALK_UPWARD, find_system_error, cause);
+}
+
+/* A damaged size also makes an allocation fail, but then a modest one succeeds. */
+static bool memory_is_short(void) {
+    void *volatile room = malloc(LONGEST_TEXT / 4);
+    const bool lacking = !room;
+    free(room);
+    return lacking;
+}
+
+/* The lstat within H5Fopen leaves its cause only in errno. ENOMEM there may also come of a damaged
+ * size, but then it comes again. */
+static hid_t open_to_read(const char *path, hid_t access, int *cause) {
+    errno = 0;
+    const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
+    if (file >= 0 || *cause || !is_system_error(errno))
+        return file;
+    if (errno == ENOMEM)
+        return H5Fopen(path, H5F_ACC_RDONLY, access);
+    *cause = errno;
+    return file;
+}
+
+qs_status qs_h5_read(const char *path, qs_h5_reader *reader, void *user, qs_error *error) {
+    struct stat found;
+    if (stat(path, &found) != 0)
+        return QS_FAIL(error, QS_IO_ERROR, "%s", strerror(errno));
+    if (!S_ISREG(found.st_mode))
+        return QS_FAIL(error, QS_BAD_INPUT, "it is not a file");
+    /* HDF5 refuses a file that this process has open with other options, as h5py may, unless the
+     * driver differs. The log driver, with nothing to log, reads just like the default one. */
+    const hid_t access = quiet_access();
+    H5Pset_fapl_log(access, NULL, 0, 0);
+    H5Pset_fclose_degree(access, H5F_CLOSE_STRONG);
+    int cause = 0;
+    H5Eset_auto2(H5E_DEFAULT, note_system_error, &cause);
+    const hid_t file = open_to_read(path, access, &cause);
+    const qs_status status =
+        file >= 0 ? reader(file, user, error)
+                  : QS_FAIL(error, QS_BAD_INPUT, "it does not open as a whole HDF5 file");
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    release(file);
+    release(access);
+    if (cause)
+        return QS_FAIL(error, QS_IO_ERROR, "%s", strerror(cause));
+    if (status == QS_BAD_INPUT && memory_is_short())
+        return QS_FAIL(error, QS_OUT_OF_MEMORY, "%s", strerror(ENOMEM));
+    return status;
 }
 
 /* The bytes of an HDF5 file with nothing in it, made in memory. */
@@ -121,11 +193,25 @@ bool qs_h5_write_block(hid_t file, const char *name, hid_t type, int rank, const
     return release(set) && written;
 }
 
+/* The low 31 bits of the CRC-32, which fit an attribute of type int. */
+static int checksum_of(const char *text) {
+    return (int)(crc32(0, (const Bytef *)text, (uInt)strlen(text)) & INT32_MAX);
+}
+
 static bool write_text(hid_t file, const char *name, const char *text) {
     const hid_t type = text_type(strlen(text));
-    const bool written = qs_h5_dataset(file, name, type, 0, NULL, text);
+    const hid_t set = create_dataset(file, name, type, 0, NULL, H5P_DEFAULT);
+    const bool written =
+        H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text) >= 0 &&
+        qs_h5_attribute(set, CHECKSUM_ATTRIBUTE, H5T_NATIVE_INT, 0, &(int){checksum_of(text)});
     release(type);
-    return written;
+    return release(set) && written;
+}
+
+/* Releases up to 0.2.0 wrote no checksum. */
+static bool suits_checksum(hid_t set, const char *text) {
+    return H5Aexists(set, CHECKSUM_ATTRIBUTE) == 0 ||
+           qs_h5_read_integer_attribute(set, CHECKSUM_ATTRIBUTE) == checksum_of(text);
 }
 
 static char *read_text(hid_t file, const char *name) {
@@ -135,7 +221,8 @@ static char *read_text(hid_t file, const char *name) {
     const hid_t type = text_type(length);
     const bool scalar = H5Sget_simple_extent_npoints(space) == 1;
     char *text = scalar && length < LONGEST_TEXT ? calloc(length + 1, 1) : NULL;
-    if (text && H5Dread(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text) < 0) {
+    if (text && (H5Dread(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text) < 0 ||
+                 !suits_checksum(set, text))) {
         free(text);
         text = NULL;
     }

@@ -11,6 +11,14 @@
 /* Opens a file, without HDF5's own locking and printing. */
 hid_t qs_h5_open(const char *path, unsigned flags);
 
+/* It fails with QS_BAD_INPUT for what it cannot read. */
+typedef qs_status qs_h5_reader(hid_t file, void *user, qs_error *error);
+
+/* Opens a file for `reader`, and closes it with all its objects. If a system call fails meanwhile,
+ * the status is QS_IO_ERROR whatever the reader made of it. So QS_BAD_INPUT is about the file's
+ * content alone. A message does not name the file. A damaged file can crash this: see child.h. */
+qs_status qs_h5_read(const char *path, qs_h5_reader *reader, void *user, qs_error *error);
+
 /* Starts an HDF5 file in the empty temporary of `file`, with `bytes` reserved on the disk. HDF5
  * cannot close a file once a write has failed, so a full disk must show here. */
 qs_status qs_h5_start(const qs_atomic_file *file, int64_t bytes, hid_t *id, qs_error *error);
@@ -27,8 +35,9 @@ bool qs_h5_set_aside(hid_t file, const char *name, hid_t type, int rank, const h
 int64_t qs_h5_offset(hid_t file, const char *name, int64_t bytes);
 bool qs_h5_write_block(hid_t file, const char *name, hid_t type, int rank, const hsize_t *start,
                        const hsize_t *count, const void *data);
+/* The dataset gets the checksum of its text, as the attribute `checksum`. */
 bool qs_h5_write_json(hid_t file, const char *name, const cJSON *document);
-/* The caller deletes it. NULL if there is no such text, or it is not JSON. */
+/* The caller deletes it. NULL if there is no such text, or it fails its checksum or is not JSON. */
 cJSON *qs_h5_read_json(hid_t file, const char *name);
 
 /* Attributes of the root. A `count` of 0 makes a scalar. */

@@ -13,13 +13,13 @@ qs_status qs_inventory_allocated(bool allocated, qs_error *error) {
     return qs_comm_allocated(NULL, allocated, "the list of results", error);
 }
 
-qs_status qs_inventory_init(qs_inventory *inventory, const char *folder, bool guarded,
-                            qs_error *error) {
+qs_status qs_inventory_init(qs_inventory *inventory, const char *folder,
+                            const qs_child_server *server, qs_error *error) {
     *inventory =
         (qs_inventory){.folder = folder,
                        .buckets = calloc((size_t)QS_ITEM_KEY_COUNT * BUCKETS, sizeof(qs_item *)),
                        .settings = cJSON_CreateArray(),
-                       .guarded = guarded};
+                       .server = server};
     return qs_inventory_allocated(inventory->buckets && inventory->settings, error);
 }
 

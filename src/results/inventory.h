@@ -3,6 +3,7 @@
 #ifndef QS_RESULTS_INVENTORY_H
 #define QS_RESULTS_INVENTORY_H
 
+#include "src/results/child.h"
 #include "src/results/item.h"
 #include "src/results/streams.h"
 
@@ -13,19 +14,19 @@ typedef struct qs_inventory {
     qs_item **items;   /* in no order */
     qs_item **buckets; /* [key][hash] */
 
-    cJSON *settings;        /* a list of all those that results were made with */
-    char **settings_texts;  /* the same in print */
-    cJSON *asked;           /* the settings of the summary's run, or NULL */
-    qs_stamp summary_stamp; /* of the summary as last read or written */
-    qs_error summary_fault; /* why there is none to read */
-    int jobs;               /* the other jobs that live */
-    bool guarded;           /* results are read in a child process, in case HDF5 crashes */
+    cJSON *settings;               /* a list of all those that results were made with */
+    char **settings_texts;         /* the same in print */
+    cJSON *asked;                  /* the settings of the summary's run, or NULL */
+    qs_stamp summary_stamp;        /* of the summary as last read or written */
+    qs_error summary_fault;        /* why there is none to read */
+    int jobs;                      /* the other jobs that live */
+    const qs_child_server *server; /* for reading results; may be NULL */
     bool read_before;
 } qs_inventory;
 
 /* `folder` must outlive it. Call qs_inventory_free either way. */
-qs_status qs_inventory_init(qs_inventory *inventory, const char *folder, bool guarded,
-                            qs_error *error);
+qs_status qs_inventory_init(qs_inventory *inventory, const char *folder,
+                            const qs_child_server *server, qs_error *error);
 void qs_inventory_free(qs_inventory *inventory);
 qs_status qs_inventory_allocated(bool allocated, qs_error *error);
 

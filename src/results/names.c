@@ -4,11 +4,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "lattice/core/escape.h"
 #include "lattice/core/status.h"
 #include "src/results/place.h"
+#include "src/results/stamp.h"
 
 enum { LONGEST_STEM = QS_NAME_BYTES - sizeof ".s1023.m1023.lime" };
 
@@ -161,7 +161,7 @@ const char *qs_path_in(const char *folder, const char *name, char path[QS_PATH_B
 }
 
 const char *qs_recorded_path(const char *folder, const char *name, char path[QS_PATH_BYTES]) {
-    if (access(qs_path_in(folder, name, path), F_OK) != 0)
+    if (qs_is_absent(qs_path_in(folder, name, path)))
         qs_unescape_name(path + strnlen(folder, QS_PATH_BYTES - 1));
     return path;
 }

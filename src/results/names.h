@@ -9,6 +9,8 @@
 #define QS_SUMMARY_NAME "summary.json"
 #define QS_SCRATCH_NAME "columns"
 #define QS_REPLACED_NAME "replaced"
+#define QS_DAMAGED_NAME "damaged"
+#define QS_FOREIGN_NAME "foreign"
 
 enum { QS_NAME_BYTES = 256 };
 

@@ -2,6 +2,7 @@
 #ifndef QS_RESULTS_OUTPUT_H
 #define QS_RESULTS_OUTPUT_H
 
+#include "src/results/child.h"
 #include "src/results/entry.h"
 #include "src/results/names.h"
 #include "src/runfile/settings.h"
@@ -11,7 +12,8 @@ typedef struct qs_output {
     const qs_settings *settings;
     const char *folder;
     qs_names names;
-    cJSON *identity; /* the settings as results record them */
+    cJSON *identity;               /* the settings as results record them */
+    const qs_child_server *server; /* for reading files that may be damaged; may be NULL */
 } qs_output;
 
 /* `settings` must outlive it. Touches nothing in the folder. Call qs_output_free either way.

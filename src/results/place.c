@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "src/results/names.h"
+#include "src/results/stamp.h"
 
 static void drop_double_slashes(char *path) {
     for (char *pair; (pair = strstr(path, "//"));)
@@ -52,5 +52,10 @@ const char *qs_place_path(const char *place, char path[QS_PATH_BYTES]) {
 
 bool qs_place_has_file(const char *place) {
     char path[QS_PATH_BYTES];
-    return access(qs_place_path(place, path), F_OK) == 0;
+    return !qs_is_absent(qs_place_path(place, path));
+}
+
+bool qs_places_differ_in_stream(const char *a, const char *b) {
+    char first[QS_PATH_BYTES], second[QS_PATH_BYTES];
+    return strcmp(a, b) != 0 && strcmp(qs_place_path(a, first), qs_place_path(b, second)) == 0;
 }

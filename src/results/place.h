@@ -13,7 +13,11 @@ char *qs_place_of(const char *path, const char *stream);
 
 /* Without the stream. Returns `path`. */
 const char *qs_place_path(const char *place, char path[QS_PATH_BYTES]);
+/* True unless the file is known to be absent. */
 bool qs_place_has_file(const char *place);
+
+/* Whether they have the same path, but not the same stream. */
+bool qs_places_differ_in_stream(const char *a, const char *b);
 
 /* The stream's name, which has `*length` bytes: none if it is not named. */
 const char *qs_place_stream(const char *place, int *length);

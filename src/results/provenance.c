@@ -50,17 +50,28 @@ static qs_status check_gauge(const cJSON *entry, const qs_record *record, qs_gau
     return QS_OK;
 }
 
+typedef struct expectation {
+    const qs_record *record;
+    qs_gauge_condition fix;
+} expectation;
+
+static qs_status check_file(hid_t file, void *user, qs_error *error) {
+    const expectation *expected = user;
+    QS_TRY(check_field(file, expected->record, error));
+    cJSON *entry = qs_h5_read_json(file, "record");
+    qs_status status = QS_OK;
+    if (cJSON_HasObjectItem(entry, "gauge_fingerprint"))
+        status = check_gauge(entry, expected->record, expected->fix, error);
+    else if (!entry && H5Aexists(file, "gauge_fingerprint") &&
+             H5Lexists(file, "record", H5P_DEFAULT))
+        status = QS_FAIL(error, QS_BAD_INPUT, "its record is garbled, so its gauge is not known");
+    cJSON_Delete(entry);
+    return status;
+}
+
 qs_status qs_provenance_check(const char *path, const qs_record *record, qs_gauge_condition fix,
                               qs_error *error) {
-    const hid_t file = qs_h5_open(path, H5F_ACC_RDONLY);
-    if (file < 0)
-        return QS_FAIL(error, QS_IO_ERROR, "source file %s: HDF5 cannot open it", path);
-    cJSON *entry = qs_h5_read_json(file, "record");
-    qs_status status = check_field(file, record, error);
-    if (status == QS_OK && cJSON_HasObjectItem(entry, "gauge_fingerprint"))
-        status = check_gauge(entry, record, fix, error);
-    cJSON_Delete(entry);
-    H5Fclose(file);
+    const qs_status status = qs_h5_read(path, check_file, &(expectation){record, fix}, error);
     if (status != QS_OK)
         qs_error_prefix(error, "source file %s", path);
     return status;

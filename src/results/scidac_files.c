@@ -1,6 +1,8 @@
 #include "src/results/scidac_files.h"
 
 #include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -17,9 +19,19 @@ static const char *path_of(const qs_output *output, int configuration, int sourc
     return qs_path_in(output->folder, name, path);
 }
 
-static int64_t size_or_zero(const char *path) {
+static qs_status add_size(const char *path, qs_record *record, qs_error *error) {
     struct stat found;
-    return stat(path, &found) == 0 ? found.st_size : 0;
+    if (stat(path, &found) != 0)
+        return QS_FAIL(error, QS_IO_ERROR, "%s: cannot read: %s", path, strerror(errno));
+    record->propagator_bytes += found.st_size;
+    return QS_OK;
+}
+
+/* An earlier run's file must not pass for the propagator of a mass that failed. */
+static qs_status remove_stale(const char *path, qs_error *error) {
+    return unlink(path) == 0 || qs_means_absent(errno)
+               ? QS_OK
+               : QS_FAIL(error, QS_IO_ERROR, "%s: cannot remove: %s", path, strerror(errno));
 }
 
 qs_status qs_scidac_files_put(const qs_output *output, qs_record *record,
@@ -29,11 +41,8 @@ qs_status qs_scidac_files_put(const qs_output *output, qs_record *record,
     const bool first_rank = qs_comm_rank(geometry->comm) == 0;
     char path[QS_PATH_BYTES];
     path_of(output, record->configuration, source, mass, path);
-    if (!columns) {
-        if (first_rank)
-            unlink(path); /* an earlier run's, which is no part of this result */
-        return QS_OK;
-    }
+    if (!columns)
+        return qs_comm_agree(geometry->comm, first_rank ? remove_stale(path, error) : QS_OK, error);
     qs_propagator_label label = {.action = settings->action,
                                  .quark = settings->quarks[mass],
                                  .open_time = record->gauge.time_boundary == QS_TIME_OPEN,
@@ -41,32 +50,41 @@ qs_status qs_scidac_files_put(const qs_output *output, qs_record *record,
                                  .source_links = settings->sources[source].smearing.links,
                                  .residual = residual,
                                  .gauge_file = record->file,
-                                 .gauge_checksum = record->gauge.checksum_value};
+                                 .gauge_checksum = record->gauge.checksum_value,
+                                 .gauge_fingerprint = record->fingerprint,
+                                 .gauge_fix =
+                                     record->fixed ? qs_fix_word((int)settings->gauge.fix) : NULL,
+                                 .fixing = record->fixing};
     const qs_source used = qs_source_on_field(settings, source, record);
     memcpy(label.source_position, used.position, sizeof label.source_position);
     QS_TRY(qs_propagator_write(geometry, columns, &label, settings->output.precision, path, error));
-    if (first_rank)
-        record->propagator_bytes += size_or_zero(path);
-    return QS_OK;
+    return qs_comm_agree(geometry->comm, first_rank ? add_size(path, record, error) : QS_OK, error);
 }
 
-int64_t qs_scidac_files_bytes(const qs_output *output, int configuration, int sources, int masses) {
-    char name[QS_NAME_BYTES], path[QS_PATH_BYTES];
-    int64_t bytes = 0;
-    for (int source = 0; source < sources; source++)
-        for (int mass = 0; mass < masses; mass++) {
-            qs_propagator_name(output->names.stems[configuration], sources, source, mass, name);
-            bytes += size_or_zero(qs_path_in(output->folder, name, path));
-        }
-    return bytes;
+static qs_status move_one(const char *folder, const char *name, const char *stem,
+                          const char *new_folder, const char *new_stem, qs_error *error) {
+    char from[QS_PATH_BYTES], to[QS_PATH_BYTES];
+    qs_path_in(folder, name, from);
+    if (new_folder)
+        snprintf(to, sizeof to, "%s/%s%s", new_folder, new_stem, name + strlen(stem));
+    if ((new_folder ? rename(from, to) : unlink(from)) == 0 || errno == ENOENT)
+        return QS_OK;
+    return QS_FAIL(error, QS_IO_ERROR, "%s: cannot %s: %s", from, new_folder ? "move" : "remove",
+                   strerror(errno));
 }
 
-void qs_scidac_files_remove(const qs_output *output, int configuration) {
-    DIR *listing = opendir(output->folder);
-    if (!listing)
-        return;
-    for (const struct dirent *file = readdir(listing); file; file = readdir(listing))
-        if (qs_is_propagator_of(file->d_name, output->names.stems[configuration]))
-            unlinkat(dirfd(listing), file->d_name, 0);
-    closedir(listing);
+qs_status qs_scidac_files_move(const char *folder, const char *stem, const char *new_folder,
+                               const char *new_stem, qs_error *error) {
+    struct dirent **files;
+    const int count = scandir(folder, &files, NULL, NULL);
+    if (count < 0)
+        return QS_FAIL(error, QS_IO_ERROR, "%s: cannot read: %s", folder, strerror(errno));
+    qs_status status = QS_OK;
+    for (int i = 0; i < count; i++) {
+        if (status == QS_OK && qs_is_propagator_of(files[i]->d_name, stem))
+            status = move_one(folder, files[i]->d_name, stem, new_folder, new_stem, error);
+        free(files[i]);
+    }
+    free((void *)files);
+    return status;
 }

@@ -10,10 +10,9 @@ qs_status qs_scidac_files_put(const qs_output *output, qs_record *record,
                               const qs_geometry *geometry, int source, int mass,
                               const qs_spinor *columns, double residual, qs_error *error);
 
-/* Of those that the folder holds, for a result of so many sources and masses. */
-int64_t qs_scidac_files_bytes(const qs_output *output, int configuration, int sources, int masses);
-
-/* Of any number of sources and masses. */
-void qs_scidac_files_remove(const qs_output *output, int configuration);
+/* All that `folder` has of that stem, whatever their indices. With `new_folder` NULL, they are
+ * removed. */
+qs_status qs_scidac_files_move(const char *folder, const char *stem, const char *new_folder,
+                               const char *new_stem, qs_error *error);
 
 #endif

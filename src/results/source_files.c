@@ -1,5 +1,6 @@
 #include "src/results/source_files.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +18,7 @@ static const cJSON *listed(const cJSON *entry, const char *pattern) {
     return cJSON_GetObjectItemCaseSensitive(cJSON_GetObjectItem(entry, list_key), pattern);
 }
 
-/* The size and the time of the last change. False if there is no such file. */
+/* The size and the time of the last change. False if stat fails. */
 static bool read_stamp(const char *path, char stamp[STAMP_BYTES]) {
     struct stat facts;
     if (stat(path, &facts) != 0)
@@ -69,18 +70,33 @@ bool qs_source_files_note(cJSON *entry, const qs_record *record) {
            add_the_rest(entry, cJSON_GetObjectItem(record->earlier, list_key));
 }
 
-bool qs_source_files_changed(const cJSON *entry, const qs_settings *settings,
-                             const char *gauge_file) {
-    for (int i = 0; i < settings->source_count; i++) {
+static qs_status compare_file(const char *path, const cJSON *before, bool *changed,
+                              qs_error *error) {
+    char stamp[STAMP_BYTES], sum[QS_CRC_TEXT];
+    if (read_stamp(path, stamp) ? strcmp(stamp, qs_entry_text(before, "stamp")) == 0
+                                : qs_means_absent(errno))
+        return QS_OK;
+    QS_TRY(qs_file_crc(path, NULL, sum, error));
+    *changed = strcmp(sum, qs_entry_text(before, "crc32")) != 0;
+    return QS_OK;
+}
+
+qs_status qs_source_files_compare(const cJSON *entry, const qs_settings *settings,
+                                  const char *gauge_file, bool *changed, qs_error *error) {
+    *changed = false;
+    for (int i = 0; !*changed && i < settings->source_count; i++) {
         qs_source source = settings->sources[i];
         source.gauge_file = gauge_file;
         const cJSON *before = source.pattern ? listed(entry, source.pattern) : NULL;
-        char path[QS_PATH_BYTES], stamp[STAMP_BYTES], sum[QS_CRC_TEXT];
-        if (before && read_stamp(qs_source_path(&source, path), stamp) &&
-            strcmp(stamp, qs_entry_text(before, "stamp")) != 0 &&
-            qs_file_crc(path, NULL, sum, NULL) == QS_OK &&
-            strcmp(sum, qs_entry_text(before, "crc32")) != 0)
-            return true;
+        char path[QS_PATH_BYTES];
+        if (before)
+            QS_TRY(compare_file(qs_source_path(&source, path), before, changed, error));
     }
-    return false;
+    return QS_OK;
+}
+
+bool qs_source_files_changed(const cJSON *entry, const qs_settings *settings,
+                             const char *gauge_file) {
+    bool changed;
+    return qs_source_files_compare(entry, settings, gauge_file, &changed, NULL) != QS_OK || changed;
 }

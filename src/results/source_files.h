@@ -16,6 +16,9 @@ bool qs_source_files_note(cJSON *entry, const qs_record *record);
 
 /* Whether a file that the settings name for this gauge file has other bytes than the entry's had.
  * One that is gone has not, and one of the same size and time is not read. */
+qs_status qs_source_files_compare(const cJSON *entry, const qs_settings *settings,
+                                  const char *gauge_file, bool *changed, qs_error *error);
+/* The same, but true if a file cannot be read. */
 bool qs_source_files_changed(const cJSON *entry, const qs_settings *settings,
                              const char *gauge_file);
 

@@ -10,6 +10,7 @@
 
 #include "lattice/core/status.h"
 #include "src/results/entry.h"
+#include "src/results/stamp.h"
 
 #define PLAN_NAME ".renamings.json"
 
@@ -22,11 +23,17 @@ static qs_status cannot(const char *action, const char *path, qs_error *error) {
     return QS_FAIL(error, QS_IO_ERROR, "%s: cannot %s: %s", path, action, strerror(errno));
 }
 
-/* -1 if there is no such file. */
-static int64_t size_of(const char *folder, const char *name) {
+/* The size is -1 only for a file that is known to be absent. */
+static qs_status size_of(const char *folder, const char *name, int64_t *size, qs_error *error) {
     char path[QS_PATH_BYTES];
     struct stat found;
-    return stat(qs_path_in(folder, name, path), &found) == 0 ? found.st_size : -1;
+    *size = stat(qs_path_in(folder, name, path), &found) == 0 ? found.st_size : -1;
+    return *size >= 0 || qs_means_absent(errno) ? QS_OK : cannot("read", path, error);
+}
+
+static qs_status allocated(bool whole, qs_error *error) {
+    return whole ? QS_OK
+                 : QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the list of renamings");
 }
 
 /* An empty `new_name` removes the file. One that has gone was moved before a kill. */
@@ -46,41 +53,41 @@ static bool add_renaming(cJSON *plan, const char *name, const char *new_name) {
            qs_entry_set_text(item, "from", name) && qs_entry_set_text(item, "to", new_name);
 }
 
-static bool plan_file(const qs_staging *staging, const qs_match *match, int source, int mass,
-                      bool keep, cJSON *plan, int64_t *bytes) {
+static qs_status plan_file(const qs_staging *staging, const qs_match *match, int source, int mass,
+                           bool keep, cJSON *plan, int64_t *bytes, qs_error *error) {
     const qs_axis *sources = &match->axes[QS_SOURCE_AXIS], *masses = &match->axes[QS_MASS_AXIS];
     char name[QS_NAME_BYTES], earlier[QS_NAME_BYTES];
     qs_propagator_name(staging->stem, sources->count, source, mass, name);
     qs_propagator_name(staging->stem, sources->held, sources->origin[source], masses->origin[mass],
                        earlier);
     const bool held = sources->origin[source] != QS_NOT_HELD && masses->origin[mass] != QS_NOT_HELD;
-    const int64_t earlier_size = held ? size_of(staging->folder, earlier) : -1;
+    int64_t earlier_size = -1, staged_size;
+    if (held)
+        QS_TRY(size_of(staging->folder, earlier, &earlier_size, error));
+    QS_TRY(size_of(staging->path, name, &staged_size, error));
     const bool kept = keep && earlier_size >= 0;
-    const int64_t size = kept ? earlier_size : size_of(staging->path, name);
+    const int64_t size = kept ? earlier_size : staged_size;
     *bytes += size > 0 ? size : 0;
     if (kept && strcmp(earlier, name) == 0)
-        return move(staging->path, name, NULL, "", NULL) == QS_OK;
-    return earlier_size < 0 || add_renaming(plan, earlier, kept ? name : "");
+        return move(staging->path, name, NULL, "", error);
+    return allocated(earlier_size < 0 || add_renaming(plan, earlier, kept ? name : ""), error);
 }
 
-cJSON *qs_staging_plan(const qs_staging *staging, const qs_match *match, bool keep,
-                       int64_t *bytes) {
-    cJSON *plan = cJSON_CreateObject();
-    bool whole = qs_entry_set_number(plan, "format_version", QS_RESULTS_VERSION) &&
-                 cJSON_AddArrayToObject(plan, "renamings");
+qs_status qs_staging_plan(const qs_staging *staging, const qs_match *match, bool keep, cJSON **plan,
+                          int64_t *bytes, qs_error *error) {
+    *plan = cJSON_CreateObject();
+    QS_TRY(allocated(qs_entry_set_number(*plan, "format_version", QS_RESULTS_VERSION) &&
+                         cJSON_AddArrayToObject(*plan, "renamings"),
+                     error));
     *bytes = 0;
     for (int source = 0; source < match->axes[QS_SOURCE_AXIS].count; source++)
-        for (int mass = 0; whole && mass < match->axes[QS_MASS_AXIS].count; mass++)
-            whole = plan_file(staging, match, source, mass, keep, plan, bytes);
-    if (whole)
-        return plan;
-    cJSON_Delete(plan);
-    return NULL;
+        for (int mass = 0; mass < match->axes[QS_MASS_AXIS].count; mass++)
+            QS_TRY(plan_file(staging, match, source, mass, keep, *plan, bytes, error));
+    return QS_OK;
 }
 
-static cJSON *read_plan(const qs_staging *staging) {
+static cJSON *read_plan(const qs_staging *staging, int64_t size) {
     char path[QS_PATH_BYTES];
-    const int64_t size = size_of(staging->path, PLAN_NAME);
     FILE *file = size > 0 ? fopen(qs_path_in(staging->path, PLAN_NAME, path), "rb") : NULL;
     if (!file)
         return NULL;
@@ -92,8 +99,8 @@ static cJSON *read_plan(const qs_staging *staging) {
 }
 
 /* The earlier propagators whose names change join the staged ones, under their new names. */
-static qs_status withdraw_earlier(const qs_staging *staging, qs_error *error) {
-    cJSON *plan = read_plan(staging);
+static qs_status withdraw_earlier(const qs_staging *staging, int64_t plan_size, qs_error *error) {
+    cJSON *plan = read_plan(staging, plan_size);
     const cJSON *renamings = qs_entry_list(plan, "renamings"), *item;
     qs_status status =
         renamings && qs_entry_number(plan, "format_version") == QS_RESULTS_VERSION
@@ -130,23 +137,17 @@ static qs_status empty_folder(const qs_staging *staging, bool publish, qs_error 
     return status;
 }
 
-/* Only a file that is known to be absent may decide that the staged ones are dropped. */
-static qs_status look_for(const qs_staging *staging, const char *name, bool *found,
-                          qs_error *error) {
-    *found = size_of(staging->path, name) >= 0;
-    return *found || errno == ENOENT ? QS_OK : cannot("read", staging->path, error);
-}
-
 qs_status qs_staging_settle(const qs_staging *staging, qs_error *error) {
-    if (access(staging->path, F_OK) != 0)
+    if (qs_is_absent(staging->path))
         return QS_OK;
     char result[QS_NAME_BYTES];
     qs_result_name(staging->stem, result);
-    bool committed, waiting;
-    QS_TRY(look_for(staging, PLAN_NAME, &committed, error));
-    QS_TRY(look_for(staging, result, &waiting, error));
-    if (committed && waiting) {
-        QS_TRY(withdraw_earlier(staging, error));
+    int64_t plan_size, result_size;
+    QS_TRY(size_of(staging->path, PLAN_NAME, &plan_size, error));
+    QS_TRY(size_of(staging->path, result, &result_size, error));
+    const bool committed = plan_size >= 0;
+    if (committed && result_size >= 0) {
+        QS_TRY(withdraw_earlier(staging, plan_size, error));
         QS_TRY(move(staging->path, result, staging->folder, result, error));
     }
     QS_TRY(empty_folder(staging, committed, error));
@@ -162,7 +163,7 @@ qs_status qs_staging_commit(const qs_staging *staging, const cJSON *plan, qs_err
     char path[QS_PATH_BYTES], *text = cJSON_PrintUnformatted(plan);
     const qs_status status =
         text ? qs_atomic_save(qs_path_in(staging->path, PLAN_NAME, path), text, strlen(text), error)
-             : QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the list of renamings");
+             : allocated(false, error);
     free(text);
     return status == QS_OK ? qs_staging_settle(staging, error) : status;
 }

@@ -22,9 +22,10 @@ qs_status qs_staging_settle(const qs_staging *staging, qs_error *error);
 qs_status qs_staging_begin(const qs_staging *staging, qs_error *error);
 
 /* Once the propagators are staged: what becomes of each earlier file, and the size of all that the
- * result will have. With `keep`, an earlier file wins over a new one. NULL if memory is short. */
-struct cJSON *qs_staging_plan(const qs_staging *staging, const qs_match *match, bool keep,
-                              int64_t *bytes);
+ * result will have. With `keep`, an earlier file wins over a new one. Delete the plan either way.
+ */
+qs_status qs_staging_plan(const qs_staging *staging, const qs_match *match, bool keep,
+                          struct cJSON **plan, int64_t *bytes, qs_error *error);
 
 /* Once the HDF5 file is staged too. */
 qs_status qs_staging_commit(const qs_staging *staging, const struct cJSON *plan, qs_error *error);

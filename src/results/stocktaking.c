@@ -21,16 +21,11 @@ static qs_status cannot_read(const qs_inventory *inventory, const char *name, in
                    strerror(cause));
 }
 
-static bool means_absent(int cause) {
-    return cause == ENOENT || cause == ENOTDIR;
-}
-
 /* A file that cannot be asked about counts as there and as changed. `*cause` is then its errno. */
 static qs_stamp stamp_in(const qs_inventory *inventory, const char *name, int *cause) {
     char path[QS_PATH_BYTES];
-    errno = 0;
     const qs_stamp stamp = qs_stamp_of(qs_path_in(inventory->folder, name, path));
-    *cause = stamp.text[0] || means_absent(errno) ? 0 : errno;
+    *cause = stamp.cause;
     return *cause ? qs_stamp_from_text("unknown") : stamp;
 }
 
@@ -96,7 +91,7 @@ static qs_status take_report(qs_inventory *inventory, qs_item *told, qs_error *e
         told->inherited = known->inherited;
     } else { /* a guess, for as long as the file itself cannot be read */
         told->kind = known ? known->kind : QS_ITEM_UNREADABLE;
-        told->result_stamp = known ? known->result_stamp : (qs_stamp){""};
+        told->result_stamp = known ? known->result_stamp : (qs_stamp){0};
     }
     if (wanted)
         return qs_inventory_put(inventory, told, error);
@@ -156,7 +151,7 @@ static qs_status read_summary(qs_inventory *inventory, qs_error *error) {
     else
         qs_error_set(error, status, "%s: %s", path, inventory->summary_fault.message);
     if (status != QS_OK)
-        inventory->summary_stamp = (qs_stamp){""};
+        inventory->summary_stamp = (qs_stamp){0};
     qs_summary_free(&summary);
     return status;
 }
@@ -209,7 +204,7 @@ static qs_status read_unread(qs_inventory *inventory, qs_error *error) {
     for (int i = 0; i < inventory->count; i++)
         if (inventory->items[i]->kind == QS_ITEM_UNREAD)
             names[count++] = inventory->items[i]->keys[QS_BY_RESULT];
-    const qs_status status = qs_recorded_read(inventory->folder, names, count, inventory->guarded,
+    const qs_status status = qs_recorded_read(inventory->folder, names, count, inventory->server,
                                               take_recorded, inventory, error);
     free(names);
     return status;
@@ -223,7 +218,7 @@ qs_status qs_take_stock_of(qs_inventory *inventory, const char *result, qs_item 
     QS_TRY(look_at(inventory, name, &cause, error));
     *item = by_name(inventory, name);
     if (*item && (*item)->kind == QS_ITEM_UNREAD)
-        QS_TRY(qs_recorded_read(inventory->folder, (char *[]){name}, 1, inventory->guarded,
+        QS_TRY(qs_recorded_read(inventory->folder, (char *[]){name}, 1, inventory->server,
                                 take_recorded, inventory, error));
     *item = by_name(inventory, name);
     if (*item && !(*item)->result_stamp.text[0])
@@ -294,7 +289,7 @@ static qs_status take_stock(qs_inventory *inventory, folder_listing *listing, qs
 qs_status qs_take_stock(qs_inventory *inventory, qs_locks *locks, const qs_journal *own,
                         qs_error *error) {
     folder_listing listing = {.folder = opendir(inventory->folder)};
-    if (!listing.folder && !means_absent(errno))
+    if (!listing.folder && !qs_means_absent(errno))
         return cannot_read(inventory, "", errno, error);
     const qs_status status = take_stock(inventory, &listing, locks, own, error);
     if (listing.folder)
@@ -303,7 +298,7 @@ qs_status qs_take_stock(qs_inventory *inventory, qs_locks *locks, const qs_journ
 }
 
 qs_status qs_inventory_read(qs_inventory *inventory, const char *folder, qs_error *error) {
-    QS_TRY(qs_inventory_init(inventory, folder, true, error));
+    QS_TRY(qs_inventory_init(inventory, folder, NULL, error));
     if (strlen(folder) + 2 * (size_t)QS_NAME_BYTES > QS_PATH_BYTES)
         return QS_FAIL(error, QS_BAD_INPUT, "%.200s...: the path is too long", folder);
     qs_locks locks;

@@ -214,21 +214,28 @@ static qs_status apply_index(qs_summary *summary, qs_error *error) {
     return QS_OK;
 }
 
+static qs_status system_error(int cause, qs_error *error) {
+    return QS_FAIL(error, QS_IO_ERROR, "%s", strerror(cause));
+}
+
 /* Not mapped: on NFS another node may replace the file meanwhile, which must be an error. */
 static qs_status read_open_file(int descriptor, qs_summary *summary, qs_error *error) {
     struct stat facts;
-    if (fstat(descriptor, &facts) != 0 || !S_ISREG(facts.st_mode) || facts.st_size > MAX_BYTES)
+    if (fstat(descriptor, &facts) != 0)
+        return system_error(errno, error);
+    if (!S_ISREG(facts.st_mode) || facts.st_size > MAX_BYTES)
         return QS_FAIL(error, QS_BAD_INPUT, "not a file of at most 4 GiB");
     const size_t bytes = (size_t)facts.st_size;
     char *text = malloc(bytes + 1);
     if (!text)
         return qs_inventory_allocated(false, error);
     size_t done = 0;
-    for (ssize_t got; done < bytes && (got = read(descriptor, text + done, bytes - done)) > 0;)
+    ssize_t got = 0;
+    while (done < bytes && (got = read(descriptor, text + done, bytes - done)) > 0)
         done += (size_t)got;
     text[done] = '\0';
     reader in = {text, text, text + done + 1, summary, 0};
-    const qs_status status = read_document(&in, error);
+    const qs_status status = got < 0 ? system_error(errno, error) : read_document(&in, error);
     free(text);
     return status == QS_OK ? apply_index(summary, error) : status;
 }
@@ -237,6 +244,8 @@ qs_status qs_summary_read(const char *path, qs_summary *summary, qs_error *error
     *summary = (qs_summary){.head = cJSON_CreateObject()};
     QS_TRY(qs_inventory_allocated(summary->head != NULL, error));
     const int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (descriptor < 0 && !qs_means_absent(errno))
+        return system_error(errno, error);
     if (descriptor < 0)
         return QS_FAIL(error, QS_BAD_INPUT, "%s; give the output folder of a run", strerror(errno));
     const qs_status status = read_open_file(descriptor, summary, error);

@@ -13,8 +13,8 @@ typedef struct qs_summary {
     qs_item **items;
 } qs_summary;
 
-/* A message does not name the file. Call qs_summary_free either way; set the items that you keep
- * to NULL. */
+/* QS_BAD_INPUT if it is absent or damaged, and QS_IO_ERROR if the system failed. A message does not
+ * name the file. Call qs_summary_free either way; set the items that you keep to NULL. */
 qs_status qs_summary_read(const char *path, qs_summary *summary, qs_error *error);
 void qs_summary_free(qs_summary *summary);
 

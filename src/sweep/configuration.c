@@ -3,6 +3,8 @@
 #include <sys/resource.h>
 
 #include "lattice/core/status.h"
+#include "src/results/aside.h"
+#include "src/results/trial_read.h"
 #include "src/solver/solver.h"
 #include "src/sweep/growing.h"
 #include "src/sweep/placement.h"
@@ -49,6 +51,18 @@ static qs_status load(configuration *now, qs_error *error) {
     return QS_OK;
 }
 
+static qs_status move_aside(configuration *now, qs_error *error) {
+    const qs_earlier *earlier = &now->earlier;
+    const bool damaged = earlier->kind == QS_EARLIER_DAMAGED;
+    char target[QS_NAME_BYTES];
+    snprintf(target, sizeof target, "%s", damaged ? QS_DAMAGED_NAME : QS_FOREIGN_NAME);
+    QS_TRY(qs_aside_put(now->output->folder, now->record->stem, target, error));
+    qs_tracker_warn(&now->worker->tracker, now->record,
+                    "%s.h5 %s%s; it goes to the folder %s, and the result is made anew",
+                    now->record->stem, damaged ? "is damaged: " : "", earlier->reason, target);
+    return QS_OK;
+}
+
 /* On the first rank: keeps the earlier result, clears it away, or refuses to. */
 static qs_status reuse_or_clear_earlier(configuration *now, qs_error *error) {
     const qs_worker *worker = now->worker;
@@ -56,14 +70,16 @@ static qs_status reuse_or_clear_earlier(configuration *now, qs_error *error) {
     qs_staging staging;
     qs_staging_init(&staging, worker->output->folder, now->record->stem);
     QS_TRY(qs_staging_settle(&staging, error));
-    qs_earlier_read(worker->output, now->record->configuration, worker->force, earlier);
-    qs_earlier_compare_field(earlier, now->record);
+    QS_TRY(
+        qs_earlier_read(worker->output, now->record->configuration, worker->force, earlier, error));
+    QS_TRY(qs_earlier_compare_field(earlier, now->record, error));
     if (earlier->kind == QS_EARLIER_CONFLICT && !worker->force)
         return qs_earlier_refuse(earlier, error);
-    if (earlier->kind == QS_EARLIER_DAMAGED)
-        qs_tracker_warn(&now->worker->tracker, now->record,
-                        "its earlier result is damaged or not whole, and is made again");
-    else if (earlier->other_sources)
+    /* Not even --force deletes what could not be read. */
+    if (earlier->kind == QS_EARLIER_DAMAGED ||
+        (earlier->kind == QS_EARLIER_CONFLICT && !earlier->entry))
+        return move_aside(now, error);
+    if (earlier->other_sources)
         qs_tracker_warn(&now->worker->tracker, now->record,
                         "its source file has changed, so its earlier result is replaced");
     if (earlier->kind == QS_EARLIER_CONFLICT && !earlier->unites)
@@ -72,7 +88,21 @@ static qs_status reuse_or_clear_earlier(configuration *now, qs_error *error) {
     return QS_OK;
 }
 
+/* Those that all configurations share were tried before the work began. */
+static qs_status try_own_source_files(const configuration *now, qs_error *error) {
+    for (int i = 0; i < now->settings->source_count; i++) {
+        qs_source source = now->settings->sources[i];
+        source.gauge_file = now->record->file;
+        if (source.pattern)
+            QS_TRY(qs_trial_read_source(now->output->server, &source, error));
+    }
+    return QS_OK;
+}
+
 static qs_status meet_field(configuration *now, qs_error *error) {
+    const qs_comm *group = now->worker->group;
+    QS_TRY(qs_comm_agree(group, qs_comm_rank(group) == 0 ? try_own_source_files(now, error) : QS_OK,
+                         error));
     QS_TRY(qs_settings_check_field(now->settings, now->gauge->geometry.global,
                                    now->gauge->open_time, error));
     return qs_sources_meet_field(now->settings, now->gauge, now->record, error);
@@ -176,6 +206,8 @@ static qs_status compute(configuration *now, qs_error *error) {
     QS_TRY(qs_growing_merge(&now->growing, &now->writer, error));
     warn_if_unresolved(now);
     record_costs(now);
+    if (qs_tracker_has_lost_work(&now->worker->tracker))
+        return QS_FAIL(error, QS_INTERRUPTED, "another job has taken it over");
     return qs_growing_commit(&now->growing, &now->writer, error);
 }
 
@@ -225,6 +257,8 @@ qs_status qs_configuration_work(qs_worker *worker, int index, cJSON **entry) {
                              : qs_record_json(now.record, now.settings);
     if (now.growing.wider)
         qs_workspace_free(&worker->workspace);
+    if (qs_tracker_has_lost_work(&worker->tracker))
+        now.growing.active = false; /* what is staged by now is the other job's, and must stay */
     qs_growing_free(&now.growing);
     qs_earlier_free(&now.earlier);
     qs_record_free(now.record);

@@ -163,6 +163,9 @@ qs_status qs_growing_merge(const qs_growing *growing, const qs_writer *writer, q
     if (!growing->keeps)
         return QS_OK;
     const qs_match *match = &growing->plan.match;
+    const qs_status spoilt = qs_record_check_earlier(writer->record, earlier_entry(growing),
+                                                     &match->axes[QS_MASS_AXIS], error);
+    QS_TRY(qs_comm_agree(growing->group, spoilt, error));
     qs_record_add_earlier(writer->record, earlier_entry(growing), &match->axes[QS_MASS_AXIS]);
     return qs_carry_rows(growing->path, match, writer, QS_SOUND_ROWS, error);
 }
@@ -171,10 +174,12 @@ qs_status qs_growing_commit(const qs_growing *growing, qs_writer *writer, qs_err
     if (!is_staged(growing))
         return qs_writer_commit(writer, error);
     const bool first = is_first(growing);
-    cJSON *renamings = first ? qs_staging_plan(&growing->staging, &growing->plan.match,
-                                               growing->keeps, &writer->record->propagator_bytes)
-                             : NULL;
-    qs_status status = qs_comm_allocated(growing->group, !first || renamings, "growing", error);
+    cJSON *renamings = NULL;
+    qs_status status =
+        first ? qs_staging_plan(&growing->staging, &growing->plan.match, growing->keeps, &renamings,
+                                &writer->record->propagator_bytes, error)
+              : QS_OK;
+    status = qs_comm_agree(growing->group, status, error);
     if (status == QS_OK)
         status = qs_writer_commit(writer, error);
     if (status == QS_OK && first)

@@ -5,7 +5,8 @@
 
 #include "lattice/core/escape.h"
 #include "lattice/core/status.h"
-#include "src/results/folder.h"
+#include "src/results/aside.h"
+#include "src/sweep/replaced.h"
 
 enum { NEIGHBOURS = 256, MOST_TWINS = 64 };
 
@@ -145,48 +146,130 @@ static qs_status hold_new_name(placement *now, qs_error *error) {
     return now->stem[0] ? QS_OK : hold_if_free(now, stem, error);
 }
 
+/* Its name must be held. `target` gets the folder that it goes to. */
+static qs_status move_aside(placement *now, const qs_item *result, char target[QS_NAME_BYTES],
+                            qs_error *error) {
+    qs_aside_target(result->keys[QS_BY_FIELD], target);
+    QS_TRY(qs_aside_put(now->list->output->folder, now->stem, target, error));
+    qs_item *gone;
+    return qs_take_stock_of(&now->list->inventory, result->keys[QS_BY_RESULT], &gone, error);
+}
+
+/* Under the name that is held. */
+static qs_status bring_back(placement *now, const qs_item *result, const char *origin,
+                            qs_error *error) {
+    QS_TRY(qs_aside_bring_back(&now->list->replaced, result, now->stem, origin, error));
+    char name[QS_NAME_BYTES];
+    qs_item *item;
+    qs_result_name(now->stem, name);
+    return qs_take_stock_of(&now->list->inventory, name, &item, error);
+}
+
+/* Once a second stream's result has left `origin`, the first one's has its name again. */
+static qs_status bring_back_first_stream(placement *now, const char *origin, qs_error *error) {
+    const qs_item *holder = qs_inventory_result_at(&now->list->inventory, origin), *first;
+    if (holder && holder->result_stamp.text[0])
+        return QS_OK;
+    QS_TRY(qs_replaced_at(now->list, origin, now->record->fingerprint, &first, error));
+    if (!first)
+        return QS_OK;
+    char stem[QS_NAME_BYTES];
+    QS_TRY(hold_if_free(now, qs_result_stem(qs_last_part(first->keys[QS_BY_RESULT]), stem), error));
+    if (!now->stem[0])
+        return QS_OK;
+    QS_TRY(bring_back(now, first, origin, error));
+    now->stem[0] = '\0';
+    qs_tracker_warn(now->tracker, now->record,
+                    "the result of the other stream at this path is back from " QS_REPLACED_NAME
+                    ", as %s.h5",
+                    stem);
+    return QS_OK;
+}
+
+/* For a field that has no result in the folder, unless one comes back from `replaced`. It does so
+ * under the name and in the stream that a new result would have. */
+static qs_status hold_name_and_bring_back(placement *now, qs_error *error) {
+    const qs_item *own;
+    QS_TRY(qs_replaced_of_field(now->list, now->record->fingerprint, &own, error));
+    if (own && !now->stem[0] && qs_places_differ_in_stream(own->origin, now->place)) {
+        char origin[QS_PATH_BYTES];
+        snprintf(origin, sizeof origin, "%s", own->origin);
+        QS_TRY(bring_back_first_stream(now, origin, error));
+        QS_TRY(qs_replaced_of_field(now->list, now->record->fingerprint, &own, error));
+    }
+    QS_TRY(hold_new_name(now, error));
+    return own && now->stem[0] ? bring_back(now, own, now->place, error) : QS_OK;
+}
+
 /* Its data may only have moved to another of the run's files, so those come first. */
 static qs_status replace(placement *now, const qs_item *outdated, qs_error *error) {
-    char stem[QS_NAME_BYTES];
+    char stem[QS_NAME_BYTES], target[QS_NAME_BYTES];
     qs_result_stem(outdated->keys[QS_BY_RESULT], stem);
     if (now->turn->may_defer)
         now->turn->outcome = QS_OUTCOME_DEFERRED;
     if (now->turn->may_defer || !hold(now, stem))
         return QS_OK;
-    QS_TRY(
-        qs_folder_set_aside(now->list->output->folder, stem, outdated->keys[QS_BY_FIELD], error));
+    QS_TRY(move_aside(now, outdated, target, error));
     qs_tracker_warn(now->tracker, now->record,
-                    "the gauge data have changed, so its earlier result goes to " QS_REPLACED_NAME
-                    "/%.16s; if this is a second stream, move that back and set gauge.stream",
-                    outdated->keys[QS_BY_FIELD]);
+                    "the gauge data have changed, so its earlier result goes to %s; if this is a "
+                    "second stream, name it with gauge.stream and run again, which keeps both",
+                    target);
+    return hold_name_and_bring_back(now, error);
+}
+
+/* One that was made under the first stream's name leaves that by way of `replaced`, from where the
+ * next job would also fetch it after a kill. */
+static qs_status keep(placement *now, const qs_item *own, qs_error *error) {
+    qs_misnaming naming = QS_WELL_NAMED;
+    if (own->kind == QS_ITEM_RESULT)
+        QS_TRY(qs_replaced_judge_naming(now->list, own, now->place, &naming, error));
+    if (naming == QS_PERHAPS_MISNAMED && now->turn->may_defer) {
+        now->turn->outcome = QS_OUTCOME_DEFERRED;
+        return QS_OK;
+    }
+    char stem[QS_NAME_BYTES], target[QS_NAME_BYTES];
+    if (hold(now, qs_result_stem(own->keys[QS_BY_RESULT], stem)) && naming == QS_MISNAMED) {
+        QS_TRY(move_aside(now, own, target, error));
+        now->stem[0] = '\0';
+        return hold_name_and_bring_back(now, error);
+    }
+    if (own->kind == QS_ITEM_RESULT)
+        snprintf(now->record->origin, sizeof now->record->origin, "%s", own->origin);
     return QS_OK;
 }
 
 static qs_status choose(placement *now, qs_error *error) {
     const qs_item *own = best_of_field(now), *outdated = outdated_result(now);
-    char stem[QS_NAME_BYTES];
-    if (own && !is_spoken_for(now, own)) {
-        if (own->kind == QS_ITEM_RESULT)
-            snprintf(now->record->origin, sizeof now->record->origin, "%s", own->origin);
-        qs_result_stem(own->keys[QS_BY_RESULT], stem);
-        hold(now, stem);
-        return QS_OK;
-    }
+    if (own && !is_spoken_for(now, own))
+        return keep(now, own, error);
     if (outdated)
         return replace(now, outdated, error);
-    if (own && own->inherited && own->kind == QS_ITEM_RESULT) {
+    if (!own)
+        return hold_name_and_bring_back(now, error);
+    if (own->inherited && own->kind == QS_ITEM_RESULT) {
         now->turn->outcome = QS_OUTCOME_DUPLICATE;
         snprintf(now->turn->twin, sizeof now->turn->twin, "%s", own->keys[QS_BY_RESULT]);
         return QS_OK;
     }
     /* Files that arrive together each get a result, as when formats are compared. */
-    if (own)
-        qs_tracker_warn(now->tracker, now->record, "it is the same gauge field as %s", own->file);
+    qs_tracker_warn(now->tracker, now->record, "it is the same gauge field as %s", own->file);
     return hold_new_name(now, error);
+}
+
+/* A system error when the run started may have left a link unresolved, and the place decides the
+ * stream. */
+static qs_status check_place(const placement *now, qs_error *error) {
+    char *again = qs_place_of(now->record->file, now->list->output->settings->gauge.stream);
+    const bool same = again && strcmp(again, now->place) == 0;
+    free(again);
+    return same ? QS_OK
+                : QS_FAIL(error, QS_IO_ERROR,
+                          "its folder no longer resolves to that of %s; run again", now->place);
 }
 
 static qs_status place(placement *now, qs_error *error) {
     qs_record *record = now->record;
+    QS_TRY(check_place(now, error));
     snprintf(record->origin, sizeof record->origin, "%s", now->place);
     record->stamp = now->turn->stamp;
     /* Two files of one run never wait for each other: they differ in their first stems. */

@@ -2,10 +2,23 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "lattice/core/random.h"
 #include "lattice/core/status.h"
+
+/* A file that the run lists under another stream's name no longer waits under this one. */
+static bool has_gauge_file(const qs_worklist *list, const char *place) {
+    if (!qs_place_has_file(place))
+        return false;
+    if (qs_worklist_has_place(list, place))
+        return true;
+    char path[QS_PATH_BYTES];
+    char *renamed = qs_place_of(qs_place_path(place, path), list->output->settings->gauge.stream);
+    const bool listed = renamed && qs_places_differ_in_stream(renamed, place) &&
+                        qs_worklist_has_place(list, renamed);
+    free(renamed);
+    return !listed;
+}
 
 static bool is_obsolete(const qs_worklist *list, const qs_item *item) {
     const char *place = item->keys[QS_BY_PLACE];
@@ -14,7 +27,7 @@ static bool is_obsolete(const qs_worklist *list, const qs_item *item) {
     const bool stays =
         item->kind == QS_ITEM_RUNNING ||
         (item->kind == QS_ITEM_FAILED && qs_worklist_has_place(list, place) && !item->inherited);
-    return !stays && !qs_place_has_file(place);
+    return !stays && !has_gauge_file(list, place);
 }
 
 /* A gauge file whose result was removed waits again. */
@@ -24,7 +37,7 @@ static qs_status forget_obsolete(qs_worklist *list, qs_error *error) {
         qs_item *item = inventory->items[i];
         if (!is_obsolete(list, item))
             continue;
-        const bool waits = !qs_item_is_note(item) && qs_place_has_file(item->keys[QS_BY_PLACE]);
+        const bool waits = !qs_item_is_note(item) && has_gauge_file(list, item->keys[QS_BY_PLACE]);
         qs_item *pending = waits ? qs_item_pending(item->file, item->keys[QS_BY_PLACE]) : NULL;
         qs_inventory_remove(inventory, item);
         if (waits)
@@ -36,7 +49,7 @@ static qs_status forget_obsolete(qs_worklist *list, qs_error *error) {
 static qs_status note_pending(qs_worklist *list, qs_error *error) {
     for (int i = 0; i < list->count; i++) {
         const char *file = list->output->settings->gauge.files[i];
-        if (!qs_worklist_item(list, i) && access(file, F_OK) == 0)
+        if (!qs_worklist_item(list, i) && !qs_is_absent(file))
             QS_TRY(
                 qs_inventory_put(&list->inventory, qs_item_pending(file, list->places[i]), error));
     }
@@ -57,7 +70,7 @@ static qs_status add_own_rows(qs_summary_rows *rows, qs_worklist *list, qs_error
     for (int i = 0; i < list->count; i++) {
         const char *file = list->output->settings->gauge.files[i];
         qs_item *item = qs_worklist_item(list, i);
-        if (item && strcmp(item->file, file) != 0 && access(file, F_OK) == 0)
+        if (item && strcmp(item->file, file) != 0 && !qs_is_absent(file))
             QS_TRY(qs_inventory_allocated(qs_item_amend(item, "file", file), error));
         add_row(rows, item);
         qs_item *result = qs_inventory_result_at(&list->inventory, list->places[i]);

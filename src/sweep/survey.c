@@ -6,6 +6,7 @@
 
 #include "lattice/core/status.h"
 #include "src/results/match.h"
+#include "src/results/trial_read.h"
 
 /* `status` is that of rank 0's look at the files. */
 static qs_status share_findings(qs_survey *survey, int count, const qs_comm *world,
@@ -42,9 +43,12 @@ static qs_status probe_files(qs_survey *survey, const qs_settings *settings,
                     : QS_FAIL(error, QS_BAD_INPUT, "none of the %d gauge files can be read", count);
 }
 
-static qs_status check_sources(const qs_settings *settings, const int extents[4], qs_error *error) {
+static qs_status check_sources(const qs_survey *survey, const qs_settings *settings,
+                               const int extents[4], qs_error *error) {
     for (int i = 0; i < settings->source_count; i++) {
-        const qs_status status = qs_source_check(&settings->sources[i], extents, error);
+        qs_status status = qs_trial_read_source(survey->server, &settings->sources[i], error);
+        if (status == QS_OK)
+            status = qs_source_check(&settings->sources[i], extents, error);
         if (status != QS_OK && settings->source_count > 1)
             qs_error_prefix(error, "source %d", i);
         QS_TRY(status);
@@ -58,7 +62,8 @@ static qs_status check_lattice(qs_survey *survey, const qs_settings *settings, c
     qs_budget budget;
     QS_TRY(qs_geometry_init(&geometry, extents, group, settings->parallel.grid, error));
     QS_TRY(qs_comm_agree(
-        group, qs_comm_rank(group) == 0 ? check_sources(settings, extents, error) : QS_OK, error));
+        group, qs_comm_rank(group) == 0 ? check_sources(survey, settings, extents, error) : QS_OK,
+        error));
     QS_TRY(qs_budget_make(settings, &geometry, memory, &budget, error));
     if (budget.own_bytes + budget.plan.bytes >
         survey->budget.own_bytes + survey->budget.plan.bytes) {
@@ -113,13 +118,15 @@ qs_status qs_survey_gauge_files(qs_survey *survey, const qs_settings *settings,
         error);
 }
 
-static qs_status check_own_files(const qs_settings *settings, int file, const int extents[4],
+static qs_status check_own_files(const qs_survey *survey, const qs_settings *settings, int file,
                                  qs_error *error) {
     for (int i = 0; i < settings->source_count; i++) {
         qs_source source = settings->sources[i];
         source.gauge_file = settings->gauge.files[file];
-        if (source.pattern)
-            QS_TRY(qs_source_check(&source, extents, error));
+        if (!source.pattern)
+            continue;
+        QS_TRY(qs_trial_read_source(survey->server, &source, error));
+        QS_TRY(qs_source_check(&source, survey->files[file].extents, error));
     }
     return QS_OK;
 }
@@ -130,7 +137,7 @@ void qs_survey_source_files(qs_survey *survey, const qs_settings *settings, cons
         const qs_surveyed_file *file = &survey->files[i];
         qs_error cause;
         if (file->extents[0] == 0 || file->reusable ||
-            check_own_files(settings, i, file->extents, &cause) == QS_OK)
+            check_own_files(survey, settings, i, &cause) == QS_OK)
             continue;
         observer->warning(observer->user, cause.message);
         survey->sourceless++;
@@ -168,8 +175,9 @@ static const qs_item *look_at_namesake(qs_survey *survey, qs_worklist *list, int
         return !known->text[0] || qs_stamps_match_but_for_a_move(stamp, known) ? item : NULL;
     }
     qs_earlier earlier;
-    qs_earlier_read(list->output, file, list->force, &earlier);
-    note_conflict(survey, list, &earlier);
+    /* One that cannot be read now fails in its turn. */
+    if (qs_earlier_read(list->output, file, list->force, &earlier, NULL) == QS_OK)
+        note_conflict(survey, list, &earlier);
     qs_earlier_free(&earlier);
     return NULL;
 }
@@ -214,7 +222,8 @@ static void look_at_others(qs_survey *survey, qs_worklist *list) {
 qs_status qs_survey_results(qs_survey *survey, const qs_settings *settings, qs_worklist *list,
                             const qs_comm *world, qs_error *error) {
     const int count = settings->gauge.count;
-    *survey = (qs_survey){.files = calloc((size_t)count, sizeof *survey->files)};
+    *survey = (qs_survey){.files = calloc((size_t)count, sizeof *survey->files),
+                          .server = list->inventory.server};
     QS_TRY(qs_comm_allocated(world, survey->files != NULL, "the sweep", error));
     for (int i = 0; qs_comm_rank(world) == 0 && i < count; i++)
         look_at_result(survey, list, i);

@@ -24,6 +24,7 @@ typedef struct qs_gap {
 
 /* All zero is empty. */
 typedef struct qs_survey {
+    const qs_child_server *server; /* on the first rank of each group */
     qs_surveyed_file *files;
     int unreadable, reusable, done; /* how many of them */
     int sourceless;                 /* those that lack a sound source file of their own */

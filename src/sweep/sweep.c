@@ -58,6 +58,7 @@ static qs_status prepare(qs_sweep *sweep, qs_error *error) {
     const qs_comm *world = request->world;
     QS_TRY(form_groups(sweep, error));
     QS_TRY(qs_output_init(&sweep->output, sweep->settings, world, error));
+    sweep->output.server = request->server;
     QS_TRY(qs_comm_agree(world, read_folder(sweep, error), error));
     QS_TRY(qs_survey_results(&sweep->survey, sweep->settings, &sweep->job.list, world, error));
     if (qs_comm_rank(world) == 0) {

@@ -16,6 +16,7 @@ typedef struct qs_sweep_request {
     bool dry_run; /* nothing is written, and the sweep cannot be run */
     qs_observer observer;
     qs_part part;
+    const qs_child_server *server; /* may be NULL; must outlive the sweep */
 } qs_sweep_request;
 
 /* Makes every check that needs no work, and joins the jobs in the output folder. */

@@ -23,7 +23,7 @@ static qs_status account_for(qs_worklist *list, int file, qs_error *error) {
     const char *path = list->output->settings->gauge.files[file];
     struct stat about;
     if (qs_inventory_find(&list->inventory, QS_BY_PLACE, list->places[file], NULL) ||
-        lstat(path, &about) == 0 || (errno != ENOENT && errno != ENOTDIR))
+        lstat(path, &about) == 0 || !qs_means_absent(errno))
         return QS_OK;
     for (int i = 0; i < list->inventory.count; i++) {
         const qs_item *item = list->inventory.items[i];
@@ -43,7 +43,8 @@ qs_status qs_worklist_init(qs_worklist *list, qs_output *output, bool force, qs_
                           .sorted_places = calloc(count, sizeof(char *))};
     QS_TRY(qs_inventory_allocated(list->places && list->sorted_places, error));
     list->count = (int)count;
-    QS_TRY(qs_inventory_init(&list->inventory, output->folder, false, error));
+    QS_TRY(qs_inventory_init(&list->inventory, output->folder, output->server, error));
+    QS_TRY(qs_inventory_init(&list->replaced, output->folder, output->server, error));
     qs_locks locks;
     qs_locks_watch(&locks, output->folder);
     const qs_status status = qs_take_stock(&list->inventory, &locks, NULL, error);
@@ -66,6 +67,7 @@ void qs_worklist_free(qs_worklist *list) {
     free(list->places);
     free(list->sorted_places);
     qs_inventory_free(&list->inventory);
+    qs_inventory_free(&list->replaced);
     *list = (qs_worklist){0};
 }
 
@@ -104,15 +106,13 @@ const qs_earlier *qs_worklist_judge(qs_worklist *list, const qs_item *result) {
     return verdict;
 }
 
-/* A kill may also have cut short their exchange, as the result grew. */
-static bool has_its_propagators(const qs_worklist *list, int file, const cJSON *settings,
-                                const cJSON *entry) {
+/* A kill may have cut short the exchange of its SciDAC files, as the result grew. */
+static bool is_half_grown(const qs_worklist *list, int file) {
     if (list->output->settings->output.propagators != QS_PROPAGATORS_SCIDAC)
-        return true;
+        return false;
     qs_staging staging;
     qs_staging_init(&staging, list->output->folder, list->output->names.stems[file]);
-    return access(staging.path, F_OK) != 0 &&
-           qs_earlier_has_propagators(list->output, file, settings, entry);
+    return !qs_is_absent(staging.path);
 }
 
 static bool ignores_mismatch(const cJSON *section) {
@@ -137,8 +137,7 @@ static bool is_in_doubt(const qs_worklist *list, int file, const cJSON *settings
                         const cJSON *entry) {
     const qs_settings *run = list->output->settings;
     return qs_noise_judge(settings, entry) != QS_NOISE_SOUND || was_less_strict(settings, run) ||
-           !has_its_propagators(list, file, settings, entry) ||
-           qs_source_files_changed(entry, run, run->gauge.files[file]);
+           is_half_grown(list, file) || qs_source_files_changed(entry, run, run->gauge.files[file]);
 }
 
 static bool serves(qs_worklist *list, int file, const qs_item *result, bool gone) {
@@ -167,7 +166,7 @@ bool qs_worklist_is_done(qs_worklist *list, int file, const qs_stamp *stamp) {
     const bool gone = !stamp->text[0];
     if (gone && item && item->kind == QS_ITEM_FAILED)
         item = qs_inventory_result_at(&list->inventory, list->places[file]);
-    if (!item || !(gone || qs_stamps_match(stamp, &item->gauge_stamp)))
+    if (!item || stamp->cause || !(gone || qs_stamps_match(stamp, &item->gauge_stamp)))
         return false;
     if (item->kind == QS_ITEM_DUPLICATE)
         return gone || has_listed_twin(list, item);

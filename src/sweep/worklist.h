@@ -10,6 +10,7 @@ typedef struct qs_worklist {
     qs_output *output; /* a file's stem becomes that of its result, once that is known */
     bool force;
     qs_inventory inventory;
+    qs_inventory replaced; /* the results that were moved aside, as far as they have been needed */
     int count;
     char **places, **sorted_places;
     qs_earlier verdict; /* the last */

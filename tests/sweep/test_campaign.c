@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "src/results/catalogue.h"
+#include "src/results/h5.h"
 #include "src/results/names.h"
 #include "tests/support/campaigns.h"
 
@@ -159,15 +160,6 @@ START_TEST(changed_data_are_noticed_and_the_old_result_is_kept) {
     ck_assert_str_eq(listed_results(folder), "a/conf.*: 0 1");
     ck_assert_double_eq(qs_entry_number(status_of(folder), "replaced"), 1);
     assert_contains(RUN_PROGRAM("report", text("%s/out", folder)).out, "which are left out: 1.");
-
-    /* What the warning advises. */
-    for (const char *const *name = ARGUMENTS("conf.0.h5", "conf.0.m0.lime"); *name; name++)
-        move_file(folder, text("out/replaced/%s/%s", field, *name), text("out/%s", *name));
-    assert_solves(SWEEP(folder, "--set", "output.propagators=scidac", "--set", "gauge.stream=b",
-                        FILES("a/conf.0")),
-                  1);
-    ck_assert_str_eq(listed_results(folder), "a/conf.* (b): 0; a/conf.*: 0 1");
-    ck_assert_double_eq(qs_entry_number(status_of(folder), "replaced"), 0);
 }
 END_TEST
 
@@ -213,8 +205,12 @@ START_TEST(a_named_stream_may_come_at_the_same_paths) {
 }
 END_TEST
 
-/* Changes one byte of the first such text in the file. */
+/* Changes one byte of the first such text in the file. Its settings lose their checksum first, as
+ * those of release 0.2.0 have none. */
 static void garble(const char *path, const char *key, size_t position) {
+    const hid_t file = qs_h5_open(path, H5F_ACC_RDWR);
+    ck_assert_int_ge(H5Adelete_by_name(file, "settings", "checksum", H5P_DEFAULT), 0);
+    H5Fclose(file);
     size_t bytes;
     char *content = read_file(path, &bytes), *at = content;
     while (at < content + bytes && strncmp(at, key, strlen(key)) != 0)
