@@ -188,6 +188,25 @@ START_TEST(two_jobs_grow_one_result_in_turn) {
 }
 END_TEST
 
+/* It wakes while the job that took its place is growing the same result. */
+START_TEST(a_job_that_was_taken_for_dead_spoils_nothing) {
+    const char *folder = ensemble(1);
+    assert_exit(SWEEP(folder, SCIDAC), 0);
+    const job first =
+        START_JOB(held(remote("one", 1), while_writing(0)), folder, SCIDAC, MASSES("[4]"));
+    suspend_job(first);
+    const job second =
+        START_JOB(held(remote("two", 0), "*renamings*.tmp"), folder, SCIDAC, MASSES("[5, 3]"));
+    const program_result woken = finish_job(first);
+    assert_exit(woken, 0);
+    assert_contains(woken.err, "takes it for dead");
+    ck_assert_int_eq(count_solved(woken), 0);
+    ck_assert_int_eq(finish_jobs(&second, 1), 1);
+    assert_exit(SWEEP(folder, SCIDAC, MASSES("[4]")), 0);
+    assert_has_all_masses(folder);
+}
+END_TEST
+
 START_TEST(a_failure_is_not_tried_again_on_another_node) {
     const char *folder = ensemble(3);
     write_text(text("%s/a/conf.0", folder), "no gauge field");
@@ -224,6 +243,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_job_of_other_settings_is_refused_from_any_node, ONE_HOST_KINDS - 1,
                         ONE_HOST_KINDS + 1);
     tcase_add_test(tests, two_jobs_grow_one_result_in_turn);
+    tcase_add_test(tests, a_job_that_was_taken_for_dead_spoils_nothing);
     tcase_add_test(tests, a_failure_is_not_tried_again_on_another_node);
     tcase_add_test(tests, a_bad_timeout_is_refused);
 }
