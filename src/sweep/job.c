@@ -156,7 +156,9 @@ static qs_status check_company(qs_folder_job *job, qs_error *error) {
 bool qs_job_awaits(qs_folder_job *job, int file) {
     const qs_item *item = qs_worklist_item(&job->list, file);
     const qs_item *note = qs_inventory_note_at(&job->list.inventory, job->list.places[file]);
-    if (note)
+    /* A killed job leaves a waiting note even if it had just made the result. */
+    const bool made = note && note->kind == QS_ITEM_WAITING && item->kind == QS_ITEM_RESULT;
+    if (note && !made)
         return note->kind == QS_ITEM_WAITING || note->kind == QS_ITEM_RUNNING;
     if (!item)
         return false;
@@ -172,11 +174,12 @@ static qs_status write_if_new(qs_folder_job *job, bool finished, uint64_t *signa
     qs_status status = qs_summary_rows_init(&rows, &job->list, error);
     for (int i = 0; status == QS_OK && finished && i < job->list.count; i++)
         finished = !qs_job_awaits(job, i);
-    *written = status != QS_OK || rows.signature != *signature;
+    const uint64_t said = rows.signature + 2 * (uint64_t)finished; /* odd, and so never 0 */
+    *written = status != QS_OK || said != *signature;
     if (status == QS_OK && *written)
         status = qs_summary_write(&job->list.inventory, job->list.output->identity, rows.items,
                                   rows.count, finished, error);
-    *signature = status == QS_OK ? rows.signature : 0;
+    *signature = status == QS_OK ? said : 0;
     qs_summary_rows_free(&rows);
     return status;
 }

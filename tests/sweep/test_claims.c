@@ -152,7 +152,8 @@ START_TEST(a_result_that_cannot_be_asked_about_stays) {
     assert_exit(SWEEP(folder, "--set", "action.masses=[3, 4]"), 0);
     const char *before = file_stamp(folder, "out/conf.0.h5");
     const node faulty = {.fault = "stat */conf.0.h5"};
-    ck_assert_str_eq(status_on(faulty, folder), "1 0 0 0 0");
+    assert_contains(finish_job(start_on(faulty, ARGUMENTS("status", text("%s/out", folder)))).out,
+                    "its result file cannot be read");
     const program_result run = RUN_JOB(faulty, folder, "--set", "action.masses=5");
     assert_exit(run, 1);
     assert_contains(run.err, "Input/output error");

@@ -126,6 +126,20 @@ START_TEST(a_job_returns_to_what_was_held_when_it_passed) {
 }
 END_TEST
 
+/* The result is put in place for it, as if it had been killed just before telling of it. */
+START_TEST(the_result_of_a_job_that_is_then_killed_is_not_awaited) {
+    const char *folder = campaign_folder("a/conf.*");
+    stage(folder, "a", 0, 2, 0);
+    assert_exit(SWEEP(folder, "--set", "output.directory=earlier"), 0);
+    const job first = START_JOB((node){.gate = while_writing(0)}, folder, NULL);
+    move_file(folder, "earlier/conf.0.h5", "out/conf.0.h5");
+    const job second = START_JOB((node){.gate = while_writing(1)}, folder, NULL);
+    kill_job(first);
+    ck_assert_int_eq(finish_jobs(&second, 1), 1);
+    assert_finished(folder, 2);
+}
+END_TEST
+
 START_TEST(files_may_go_while_a_job_runs) {
     const char *folder = campaign_folder("a/conf.*");
     stage(folder, "a", 0, 6, 0);
@@ -176,6 +190,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_live_jobs_configuration_is_left_alone_and_a_dead_ones_taken_up);
     add_tests_on_ranks(tests, so_it_is_with_a_job_on_two_ranks, 1);
     tcase_add_test(tests, a_job_returns_to_what_was_held_when_it_passed);
+    tcase_add_test(tests, the_result_of_a_job_that_is_then_killed_is_not_awaited);
     tcase_add_test(tests, files_may_go_while_a_job_runs);
     tcase_add_test(tests, a_slow_writer_of_the_summary_undoes_no_news);
     tcase_add_test(tests, a_bad_part_is_refused);
