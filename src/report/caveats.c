@@ -114,7 +114,7 @@ static void add_flags(qs_caveats *caveats, const qs_ensemble *ensemble) {
         add(caveats, "replaced",
             "Results in " QS_REPLACED_NAME
             "/, which are left out: %d. Other data came under the names of their "
-            "gauge files. If that was a second stream, move them back and set gauge.stream.",
+            "gauge files. If that was a second stream, set gauge.stream and run again.",
             aside);
     if (ensemble->strangers)
         add(caveats, "mixed_boundaries",

@@ -1,7 +1,5 @@
 #include "src/sweep/sources.h"
 
-#include <unistd.h>
-
 #include "lattice/core/status.h"
 #include "src/results/provenance.h"
 #include "src/results/source_files.h"
@@ -22,7 +20,7 @@ static qs_status check_provenance(const qs_settings *settings, int index, const 
                                   qs_error *error) {
     const qs_source source = qs_source_on_field(settings, index, record);
     char path[QS_PATH_BYTES];
-    if (access(qs_source_path(&source, path), R_OK) != 0 && source.pattern)
+    if (qs_is_absent(qs_source_path(&source, path)) && source.pattern)
         return QS_OK;
     return qs_provenance_check(path, record, settings->gauge.fix, error);
 }
