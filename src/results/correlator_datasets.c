@@ -89,10 +89,10 @@ static void read_lattice_and_momenta(hid_t file, qs_correlator_file *all) {
     memset(all->momenta[0], 0, sizeof all->momenta[0]);
 }
 
-/* The type that picks the real part out of the dataset's numbers, or -1. */
+/* The type that picks the real part out of the dataset's numbers, or -1. A damaged type would be
+ * converted, into other numbers. */
 static hid_t real_part_type(hid_t set) {
-    const hid_t stored = H5Dget_type(set);
-    if (H5Tget_class(stored) != H5T_COMPOUND || H5Tget_member_index(stored, "r") < 0)
+    if (H5Tequal(H5Dget_type(set), qs_h5_complex(64)) <= 0)
         return -1;
     const hid_t type = H5Tcreate(H5T_COMPOUND, sizeof(double));
     return H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE) < 0 ? -1 : type;

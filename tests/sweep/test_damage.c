@@ -123,6 +123,26 @@ START_TEST(a_result_with_a_damaged_dataset_is_made_again_whole) {
 }
 END_TEST
 
+/* The exponent's bias, 1023, follows the sizes of a double's parts in each dataset's type. */
+START_TEST(a_damaged_type_gives_no_numbers) {
+    const char *folder = finished_folder(1, NULL), *path = text("%s/out/conf.0.h5", folder);
+    const hid_t file = qs_h5_open(path, H5F_ACC_RDONLY);
+    H5G_stat_t about;
+    ck_assert_int_ge(H5Gget_objinfo(file, "mesons/pion", true, &about), 0);
+    H5Fclose(file);
+    const char *content = read_file(path, NULL), sizes[] = {52, 11, 0, 52};
+    size_t at = about.objno[0];
+    while (memcmp(content + at, sizes, sizeof sizes) != 0)
+        at++;
+    flip_bits(path, at + sizeof sizes, 1);
+    const program_result report = RUN_PROGRAM("report", text("%s/out", folder));
+    assert_contains(report.err, "mesons/pion is not a readable complex array");
+    const program_result run = SWEEP(folder, MORE);
+    assert_exit(run, 1);
+    assert_contains(run.err, "cannot copy its /mesons/pion");
+}
+END_TEST
+
 START_TEST(a_source_file_that_crashes_hdf5_fails_alone) {
     const char *folder = finished_folder(2, "--set=output.propagators=hdf5");
     move_file(folder, "out", "made");
@@ -167,6 +187,7 @@ void add_tests(TCase *tests) {
     else
         skip_tests(1, "there is no MPI launcher");
     tcase_add_test(tests, a_result_with_a_damaged_dataset_is_made_again_whole);
+    tcase_add_test(tests, a_damaged_type_gives_no_numbers);
     tcase_add_loop_test(tests, a_source_file_that_crashes_hdf5_fails_alone, 0, 2);
     tcase_add_loop_test(tests, a_file_of_another_program_or_release_is_never_deleted, 0, 2);
 }
