@@ -102,7 +102,7 @@ static qs_status read_result(qs_inventory *aside, const char *name, qs_error *er
     qs_item *item = qs_item_of_entry(entry, NULL);
     if (item) {
         item->kind = QS_ITEM_RESULT;
-        item->result_stamp = stamp;
+        item->time = qs_stamp_time(&stamp);
         item->settings = qs_inventory_add_settings(aside, settings);
     }
     cJSON_Delete(entry);

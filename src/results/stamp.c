@@ -43,13 +43,11 @@ bool qs_stamps_match_but_for_a_move(const qs_stamp *a, const qs_stamp *b) {
     return last && strncmp(a->text, b->text, (size_t)(last - a->text) + 1) == 0;
 }
 
-bool qs_stamp_is_older(const qs_stamp *a, const qs_stamp *b) {
-    return strtod(a->text + strcspn(a->text, " "), NULL) <
-           strtod(b->text + strcspn(b->text, " "), NULL);
-}
-
 double qs_stamp_time(const qs_stamp *stamp) {
-    return (double)strtoll(stamp->text + strcspn(stamp->text, " "), NULL, 10);
+    char *point;
+    const double seconds = (double)strtoll(stamp->text + strcspn(stamp->text, " "), &point, 10);
+    const long milliseconds = *point == '.' ? strtol(point + 1, NULL, 10) / 1000000 : 0;
+    return seconds + 1e-3 * (double)milliseconds;
 }
 
 double qs_time_now(void) {

@@ -30,7 +30,7 @@ static const qs_item *oldest_with(const qs_worklist *list, qs_item_key key, cons
     const qs_item *oldest = NULL;
     for (const qs_item *item = NULL; (item = qs_inventory_find(&list->replaced, key, text, item));)
         if (strcmp(item->keys[QS_BY_FIELD], unwanted_field) != 0 && can_come_back(list, item) &&
-            (!oldest || qs_stamp_is_older(&item->result_stamp, &oldest->result_stamp)))
+            (!oldest || item->time < oldest->time))
             oldest = item;
     return oldest;
 }
