@@ -27,8 +27,8 @@ typedef struct qs_mass_record {
 } qs_mass_record;
 
 typedef struct qs_record {
-    int configuration; /* its index in the run */
     const char *file, *stem;
+    int configuration; /* its index in the run */
     qs_error failure; /* of the whole configuration, which then has no result */
     char real_path[QS_PATH_BYTES];
     char origin[QS_PATH_BYTES]; /* the place of the gauge file when its result was first made */
@@ -36,12 +36,11 @@ typedef struct qs_record {
     uint64_t field_hash;
     char fingerprint[QS_FINGERPRINT_BYTES]; /* the hash as text; empty until the field is loaded */
     qs_gauge_info gauge;
-    bool fixed;
+    bool fixed, spilled;
     qs_fixing_result fixing;
     double signature[QS_SIGNATURE_LENGTH]; /* of the field once fixed */
     qs_noise_kind noise;
     qs_plan plan; /* all zero until there is one */
-    bool spilled;
     int grid[4];
     double seconds, hops;
     qs_timers timers;

@@ -125,13 +125,17 @@ START_TEST(faults_give_line_and_cause) {
 }
 END_TEST
 
-static const char *const bad_overrides[][2] = {
-    {"solver.method", "section.key=value"}, {"=1", "section.key=value"},
-    {"solver.method=", "no value"},         {"solver.metod=gmres", "did you mean 'method'?"},
-    {"method=gmres", "the setting solver.method"},    {"action.masses=1", "both kappas and masses"},
-    {"action.kappas.3=1", "no item 3"},     {"action.kappas=[0,15]", "decimal comma"},
-    {"source.type=wall", "which item"},     {"gauge.files.name=1", "has a value"},
-    {"action.kappas=[0.1", "expected"}};
+static const char *const bad_overrides[][2] = {{"solver.method", "section.key=value"},
+                                               {"=1", "section.key=value"},
+                                               {"solver.method=", "no value"},
+                                               {"solver.metod=gmres", "did you mean 'method'?"},
+                                               {"method=gmres", "the setting solver.method"},
+                                               {"action.masses=1", "both kappas and masses"},
+                                               {"action.kappas.3=1", "no item 3"},
+                                               {"action.kappas=[0,15]", "decimal comma"},
+                                               {"source.type=wall", "which item"},
+                                               {"gauge.files.name=1", "has a value"},
+                                               {"action.kappas=[0.1", "expected"}};
 
 START_TEST(faults_name_the_override) {
     const char *path = run_file_with(MINIMAL_RUN "source: [{type: point}, {type: z2}]\n");
