@@ -98,6 +98,7 @@ START_TEST(the_flag_needs_a_value_and_mpi) {
 END_TEST
 
 void add_tests(TCase *tests) {
+    setenv("LSAN_OPTIONS", "detect_leaks=0", 1); /* the programs start MPI, which leaks */
     tcase_add_loop_test(tests, launchers_are_known_by_their_variables, 0,
                         sizeof environments / sizeof *environments);
     tcase_add_loop_test(tests, a_rank_works_alone_only_if_told_to, 0, 2);
