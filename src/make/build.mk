@@ -53,7 +53,8 @@ $(BUILD)/%.o: %.c $(BUILD)/compile.settings
 $(LIBRARY_OBJECTS): $(BUILD)/compile.settings
 # Ranks that were built for different CPUs must still round the Krylov coefficients alike.
 $(BUILD)/src/krylov/%.o: ALL_CFLAGS += -ffp-contract=off
-$(patsubst %,$(BUILD)/lattice/gauge/%.o,fixing_kernels link_smearing su3_maps): \
+$(patsubst %,$(BUILD)/%.o,lattice/gauge/fixing_kernels lattice/gauge/link_smearing \
+    lattice/gauge/su3_maps src/measure/mesons src/measure/nucleon): \
     ALL_CFLAGS += -ffp-contract=fast
 $(BUILD)/lattice/core/comm_mpi.o: $(BUILD)/mpi.settings
 $(BUILD)/lattice/core/comm_mpi.o: ALL_CFLAGS += $(MPI_CFLAGS)

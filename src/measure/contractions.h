@@ -44,9 +44,10 @@ static inline bool qs_has_nucleon(qs_quark quark) {
     "the nucleon is left out (NaN) for twisted quarks, as its formula does not hold for them; "    \
     "their mesons are named in the twisted basis"
 
-/* correlator[momentum][t], of positive parity. boundary[3] is 0 if no quark crosses that edge. */
-void qs_contract_nucleon(qs_contractor *contractor, const int source_position[4],
+/* The mesons of one quark, and then its nucleon of positive parity as one more channel.
+ * boundary[3] is 0 if no quark crosses that edge. */
+void qs_contract_hadrons(qs_contractor *contractor, const int source_position[4],
                          const double complex boundary[4], const qs_spinor *quark,
-                         double complex *correlator);
+                         double complex *correlators);
 
 #endif

@@ -4,10 +4,11 @@
  * with weights of the 16 colour traces tr S[i ^ k_A][j] S'[i][j ^ k_B]^+, and the channels with the
  * same k share those. */
 #include "lattice/core/gamma.h"
+#include "src/measure/nucleon.h"
 #include "src/measure/projection.h"
-#include "src/measure/propagator_batch.h"
 
-enum { CONTRACTED = QS_MESON_AXIAL_PION + 1 };
+/* In the density, the nucleon has the place of the rho, which is only a mean of others. */
+enum { CONTRACTED = QS_MESON_AXIAL_PION + 1, NUCLEON = QS_MESON_RHO };
 
 typedef struct channel_weights {
     int sink_flip, source_flip; /* k_A and k_B */
@@ -52,7 +53,7 @@ QS_INLINE void colour_traces(qs_complex_batch traces[16], const channel_weights 
     }
 }
 
-QS_INLINE void store_channel(double complex *density, const channel_weights *channel,
+QS_INLINE void store_channel(double complex *density, int count, const channel_weights *channel,
                              const qs_complex_batch traces[16]) {
     qs_complex_batch sum;
     QS_EACH_LANE(QS_SITES) {
@@ -67,11 +68,11 @@ QS_INLINE void store_channel(double complex *density, const channel_weights *cha
         sum.im[l] = im;
     }
     for (int l = 0; l < QS_SITES; l++)
-        density[l * CONTRACTED] = CMPLX(sum.re[l], sum.im[l]);
+        density[l * count] = CMPLX(sum.re[l], sum.im[l]);
 }
 
 QS_CLONED static void contract_batch(const channel_weights *channels, const qs_spinor *quark,
-                                     const qs_spinor *antiquark, int64_t volume,
+                                     const qs_spinor *antiquark, int64_t volume, int count,
                                      double complex *density) {
     qs_propagator_batch first, second;
     qs_propagator_batch_load(&first, quark, volume);
@@ -86,25 +87,46 @@ QS_CLONED static void contract_batch(const channel_weights *channels, const qs_s
             if (!traced)
                 colour_traces(traces, &channels[c], &first, antiquark != quark ? &second : &first);
             traced = true;
-            store_channel(density + c, &channels[c], traces);
+            store_channel(density + c, count, &channels[c], traces);
         }
+    }
+    if (count > NUCLEON)
+        qs_nucleon_density(&first, count, density + NUCLEON);
+}
+
+/* A propagator is read once for all channels. The nucleon is left out if `boundary` is NULL. */
+static void contract(qs_contractor *contractor, const int source[4], const double complex *boundary,
+                     const qs_spinor *quark, const qs_spinor *antiquark,
+                     double complex *correlators) {
+    const qs_geometry *g = &contractor->geometry;
+    const int count = boundary ? NUCLEON + 1 : CONTRACTED;
+    channel_weights channels[CONTRACTED];
+    for (int c = 0; c < CONTRACTED; c++)
+        channels[c] = weigh(c);
+#pragma omp parallel for
+    for (int64_t site = 0; site < g->volume; site += QS_SITES)
+        contract_batch(channels, quark + site, antiquark + site, g->volume, count,
+                       contractor->density + site * count);
+    if (boundary)
+        qs_nucleon_undo_boundary(g, source, boundary, count, contractor->density + NUCLEON);
+    qs_project_density(contractor, count, source, correlators);
+    const int64_t size = (int64_t)contractor->momenta->count * g->global[3];
+    for (int64_t k = 0; k < size; k++) {
+        if (boundary)
+            correlators[QS_MESON_COUNT * size + k] = correlators[NUCLEON * size + k];
+        correlators[QS_MESON_RHO * size + k] =
+            (correlators[size + k] + correlators[2 * size + k] + correlators[4 * size + k]) / 3;
     }
 }
 
 void qs_contract_mesons(qs_contractor *contractor, const int source_position[4],
                         const qs_spinor *quark, const qs_spinor *antiquark,
                         double complex *correlators) {
-    const int64_t volume = contractor->geometry.volume;
-    channel_weights channels[CONTRACTED];
-    for (int c = 0; c < CONTRACTED; c++)
-        channels[c] = weigh(c);
-#pragma omp parallel for
-    for (int64_t site = 0; site < volume; site += QS_SITES)
-        contract_batch(channels, quark + site, antiquark + site, volume,
-                       contractor->density + site * CONTRACTED);
-    qs_project_density(contractor, CONTRACTED, source_position, correlators);
-    const int64_t size = (int64_t)contractor->momenta->count * contractor->geometry.global[3];
-    for (int64_t k = 0; k < size; k++)
-        correlators[QS_MESON_RHO * size + k] =
-            (correlators[size + k] + correlators[2 * size + k] + correlators[4 * size + k]) / 3;
+    contract(contractor, source_position, NULL, quark, antiquark, correlators);
+}
+
+void qs_contract_hadrons(qs_contractor *contractor, const int source_position[4],
+                         const double complex boundary[4], const qs_spinor *quark,
+                         double complex *correlators) {
+    contract(contractor, source_position, boundary, quark, quark, correlators);
 }

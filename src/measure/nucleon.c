@@ -5,10 +5,9 @@
  *   C = sum_ij (S[i][j] x D[i][j]) . tr_spin(P S)  +  sum_ijs ((S v_s)[i] x D[i][j]) . (v_s S)[j]
  *
  * where P = (1 + g_t) / 2 = sum_s v_s v_s^T / 2 and v_s = e_s + e_(s+2) for s = 0, 1. */
-#include <math.h>
+#include "src/measure/nucleon.h"
 
-#include "src/measure/projection.h"
-#include "src/measure/propagator_batch.h"
+#include <math.h>
 
 QS_INLINE void add(qs_colour_batch *restrict sum, const qs_colour_batch *a,
                    const qs_colour_batch *b) {
@@ -44,40 +43,43 @@ QS_INLINE void add_diquark(qs_colour_batch *restrict sum, const qs_colour_batch 
     }
 }
 
-QS_CLONED static void contract_batch(const qs_spinor *sites, int64_t volume,
+QS_CLONED static void contract_batch(const qs_propagator_batch *quark, int channels,
                                      double complex *density) {
-    qs_propagator_batch quark;
-    qs_propagator_batch_load(&quark, sites, volume);
     /* The terms (i, j) and (i^1, j^1) of the first sum are equal: this is half of it. */
     qs_colour_batch scalar = {0};
     for (int i = 0; i < 4; i += 2)
         for (int j = 0; j < 4; j++)
-            add_diquark(&scalar, &quark.spin[i][j], &quark, i, j);
+            add_diquark(&scalar, &quark->spin[i][j], quark, i, j);
     qs_complex_batch direct = {0}, exchange = {0};
     for (int s = 0; s < 2; s++) {
         qs_colour_batch column[4], row;
         for (int i = 0; i < 4; i++)
-            add(&column[i], &quark.spin[i][s], &quark.spin[i][s + 2]);
+            add(&column[i], &quark->spin[i][s], &quark->spin[i][s + 2]);
         add(&row, &column[s], &column[s + 2]);
         qs_add_colour_product(&direct, &scalar, &row, 1);
         for (int j = 0; j < 4; j++) {
             qs_colour_batch diquark = {0};
             for (int i = 0; i < 4; i++)
-                add_diquark(&diquark, &column[i], &quark, i, j);
-            add(&row, &quark.spin[s][j], &quark.spin[s + 2][j]);
+                add_diquark(&diquark, &column[i], quark, i, j);
+            add(&row, &quark->spin[s][j], &quark->spin[s + 2][j]);
             qs_add_colour_product(&exchange, &diquark, &row, 1);
         }
     }
     for (int l = 0; l < QS_SITES; l++)
-        density[l] = CMPLX(direct.re[l] + exchange.re[l] / 2, direct.im[l] + exchange.im[l] / 2);
+        density[l * channels] =
+            CMPLX(direct.re[l] + exchange.re[l] / 2, direct.im[l] + exchange.im[l] / 2);
+}
+
+void qs_nucleon_density(const qs_propagator_batch *quark, int channels, double complex *density) {
+    contract_batch(quark, channels, density);
 }
 
 /* Three quarks pick up the boundary phase cubed round the lattice. In space that shifts the
  * momenta by 3 arg(phase) / L; in time it matters for the slices before the source, unless
  * nothing goes round. */
-static void undo_boundary(qs_contractor *contractor, const int source[4],
-                          const double complex boundary[4]) {
-    const qs_geometry *g = &contractor->geometry;
+void qs_nucleon_undo_boundary(const qs_geometry *g, const int source[4],
+                              const double complex boundary[4], int channels,
+                              double complex *density) {
     double shift[3];
     for (int mu = 0; mu < 3; mu++) /* adding zero makes arg(-1 - 0i) pi, not -pi */
         shift[mu] = 3 * atan2(cimag(boundary[mu]) + 0.0, creal(boundary[mu])) / g->global[mu];
@@ -90,19 +92,8 @@ static void undo_boundary(qs_contractor *contractor, const int source[4],
         for (int mu = 0; mu < 3; mu++)
             angle -= shift[mu] * (x[mu] - source[mu]);
         if (angle != 0)
-            contractor->density[site] *= cexp(CMPLX(0, angle));
+            density[site * channels] *= cexp(CMPLX(0, angle));
         if (x[3] < source[3])
-            contractor->density[site] *= wrapped;
+            density[site * channels] *= wrapped;
     }
-}
-
-void qs_contract_nucleon(qs_contractor *contractor, const int source_position[4],
-                         const double complex boundary[4], const qs_spinor *quark,
-                         double complex *correlator) {
-    const int64_t volume = contractor->geometry.volume;
-#pragma omp parallel for
-    for (int64_t site = 0; site < volume; site += QS_SITES)
-        contract_batch(quark + site, volume, contractor->density + site);
-    undo_boundary(contractor, source_position, boundary);
-    qs_project_density(contractor, 1, source_position, correlator);
 }

@@ -29,14 +29,14 @@ static void contract(const qs_measurement *measurement, const qs_solution *quark
     const double complex *phases = measurement->settings->action.boundary;
     const double complex boundary[4] = {phases[0], phases[1], phases[2],
                                         qs_time_phase(measurement)};
-    qs_contract_mesons(workspace->contractor, quark->position, columns, columns,
-                       workspace->correlators);
-    if (has_nucleon)
-        qs_contract_nucleon(workspace->contractor, quark->position, boundary, columns,
-                            workspace->correlators +
-                                QS_MESON_COUNT * qs_correlator_length(workspace));
-    else
+    if (has_nucleon) {
+        qs_contract_hadrons(workspace->contractor, quark->position, boundary, columns,
+                            workspace->correlators);
+    } else {
+        qs_contract_mesons(workspace->contractor, quark->position, columns, columns,
+                           workspace->correlators);
         qs_workspace_spoil(workspace, QS_MESON_COUNT);
+    }
     if (!qs_correlators_are_finite(workspace, QS_MESON_COUNT + has_nucleon))
         qs_fail_overflowed_mass(measurement, quark->mass);
 }

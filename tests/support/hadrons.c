@@ -159,9 +159,9 @@ hadrons library_hadrons(const hadron_setup *setup) {
     hadrons h = zero_hadrons(setup);
     qs_contractor *contractor;
     ASSERT_OK(qs_contractor_create(setup->geometry, &h.momenta, &contractor, &error));
-    qs_contract_mesons(contractor, setup->source, setup->quark, setup->antiquark, h.values);
-    qs_contract_nucleon(contractor, setup->source, setup->boundary, setup->quark,
-                        hadron_at(&h, NUCLEON, 0, 0));
+    qs_contract_hadrons(contractor, setup->source, setup->boundary, setup->quark, h.values);
+    if (setup->antiquark != setup->quark)
+        qs_contract_mesons(contractor, setup->source, setup->quark, setup->antiquark, h.values);
     qs_contractor_destroy(contractor);
     return h;
 }
