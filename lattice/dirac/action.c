@@ -19,11 +19,11 @@ bool qs_action_has_clover(const qs_action *action) {
 }
 
 qs_site_term qs_site_term_for(const qs_action *action, int count, const qs_quark *quarks) {
-    bool by_quark = action->clover == QS_CLOVER_EXPONENTIAL;
-    for (int i = 0; i < count; i++)
-        by_quark |= quarks[i].twisted_mass != 0;
-    if (by_quark)
+    if (action->clover == QS_CLOVER_EXPONENTIAL)
         return QS_QUARK_SITE_TERM;
+    for (int i = 0; i < count; i++)
+        if (quarks[i].twisted_mass != 0)
+            return QS_TWISTED_SITE_TERM;
     return qs_action_has_clover(action) || action->cf != 1 ? QS_COMMON_SITE_TERM : QS_NO_SITE_TERM;
 }
 

@@ -20,8 +20,13 @@ typedef struct qs_quark {
     double mass, twisted_mass;
 } qs_quark;
 
-/* What D has on a site beside a: nothing, one matrix for all quarks, or one for each. */
-typedef enum qs_site_term { QS_NO_SITE_TERM, QS_COMMON_SITE_TERM, QS_QUARK_SITE_TERM } qs_site_term;
+/* What D has on a site beside a. */
+typedef enum qs_site_term {
+    QS_NO_SITE_TERM,
+    QS_COMMON_SITE_TERM,  /* one matrix for all quarks */
+    QS_TWISTED_SITE_TERM, /* that, if there is one, and a twisted mass */
+    QS_QUARK_SITE_TERM    /* a matrix for each quark */
+} qs_site_term;
 
 /* Wilson quarks, antiperiodic in time. */
 qs_action qs_action_default(void);

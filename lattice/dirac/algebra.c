@@ -145,9 +145,9 @@ void qs_algebra_combine(qs_algebra *algebra, int in_count, void *const *in, int 
     combine(algebra, false, in_count, in, out_count, out, factors, accumulate, norms2);
 }
 
-void qs_algebra_combine_narrow(qs_algebra *algebra, int in_count, void *const *in,
-                               const double complex *factors, void *out) {
-    combine(algebra, true, in_count, in, 1, &out, factors, false, NULL);
+void qs_algebra_combine_narrow(qs_algebra *algebra, int in_count, void *const *in, int out_count,
+                               void *const *out, const double complex *factors) {
+    combine(algebra, true, in_count, in, out_count, out, factors, false, NULL);
 }
 
 void qs_algebra_norms(qs_algebra *algebra, const void *field, double *norms) {

@@ -27,9 +27,9 @@ void qs_algebra_dots(qs_algebra *algebra, int a_count, void *const *a, int b_cou
 void qs_algebra_combine(qs_algebra *algebra, int in_count, void *const *in, int out_count,
                         void *const *out, const double complex *factors, bool accumulate,
                         double *norms2);
-/* out = sum_i factors[i * width + column] in_i, from inputs of the next lower precision. */
-void qs_algebra_combine_narrow(qs_algebra *algebra, int in_count, void *const *in,
-                               const double complex *factors, void *out);
+/* The same from inputs of the next lower precision, without accumulating. */
+void qs_algebra_combine_narrow(qs_algebra *algebra, int in_count, void *const *in, int out_count,
+                               void *const *out, const double complex *factors);
 
 /* |field|, by column. */
 void qs_algebra_norms(qs_algebra *algebra, const void *field, double *norms);

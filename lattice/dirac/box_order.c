@@ -76,7 +76,7 @@ static void number_sites(qs_box_order *order, numbering *n) {
 }
 
 /* A neighbour on another rank has the other colour. */
-static void mark_earlier(qs_box_order *order, int64_t volume) {
+static void mark_directions(qs_box_order *order, int64_t volume) {
     const int64_t first_black = order->first_site[order->first_box[QS_BLACK]];
 #pragma omp parallel for
     for (int64_t site = 0; site < volume; site++)
@@ -84,6 +84,8 @@ static void mark_earlier(qs_box_order *order, int64_t volume) {
             const int64_t neighbour = order->neighbours[site * QS_DIRECTIONS + d];
             if (neighbour < 0 ? site >= first_black : neighbour < site)
                 order->earlier[site] |= (uint8_t)(1 << d);
+            if (neighbour >= 0 && (neighbour < first_black) != (site < first_black))
+                order->outside[site] |= (uint8_t)(1 << d);
         }
 }
 
@@ -97,9 +99,10 @@ qs_status qs_box_order_init(qs_box_order *order, const qs_layout *layout, qs_err
                             .layout_sites = qs_allocate(g->volume, sizeof(int32_t)),
                             .even_sites = qs_allocate(g->volume, sizeof(int32_t)),
                             .neighbours = qs_allocate(g->volume, QS_DIRECTIONS * sizeof(int32_t)),
-                            .earlier = qs_allocate(g->volume, sizeof(uint8_t))};
+                            .earlier = qs_allocate(g->volume, sizeof(uint8_t)),
+                            .outside = qs_allocate(g->volume, sizeof(uint8_t))};
     bool allocated = n.colours && n.places && order->first_site && order->layout_sites &&
-                     order->even_sites && order->neighbours && order->earlier;
+                     order->even_sites && order->neighbours && order->earlier && order->outside;
     for (int colour = 0; colour < 2; colour++) {
         order->faces[colour].sent = qs_allocate(qs_surface(g), sizeof(int32_t));
         allocated = allocated && order->faces[colour].sent;
@@ -110,7 +113,7 @@ qs_status qs_box_order_init(qs_box_order *order, const qs_layout *layout, qs_err
         for (int colour = 0; colour < 2; colour++)
             qs_link_neighbours((qs_site_order){g, n.colours, n.places}, colour, order->neighbours,
                                &order->faces[colour]);
-        mark_earlier(order, g->volume);
+        mark_directions(order, g->volume);
     }
     qs_release(n.colours);
     qs_release(n.places);
@@ -123,6 +126,7 @@ void qs_box_order_free(qs_box_order *order) {
     qs_release(order->even_sites);
     qs_release(order->neighbours);
     qs_release(order->earlier);
+    qs_release(order->outside);
     for (int colour = 0; colour < 2; colour++)
         qs_release(order->faces[colour].sent);
     *order = (qs_box_order){0};

@@ -15,6 +15,7 @@ typedef struct qs_box_order {
     int32_t *even_sites;   /* [site]: the same, or -1 if it is odd */
     int32_t *neighbours;   /* [site][direction] */
     uint8_t *earlier;      /* [site]: the directions whose neighbour comes before it */
+    uint8_t *outside;      /* [site]: those whose neighbour is in another box of this rank */
     qs_faces faces[2];     /* [colour] */
 } qs_box_order;
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "lattice/core/random.h"
+#include "lattice/gauge/lanes.h"
 
 static void list_components(int width, int column, int offsets[4][3]) {
     for (int spin = 0; spin < 4; spin++)
@@ -10,8 +11,19 @@ static void list_components(int width, int column, int offsets[4][3]) {
             offsets[spin][colour] = qs_field_component(width, column, spin, colour);
 }
 
+static bool is_zero(const qs_spinor *spinor) {
+    static const qs_spinor zero;
+    /* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): a -0 may count as not zero */
+    return memcmp(spinor, &zero, sizeof zero) == 0;
+}
+
 void qs_field_import(const qs_layout *layout, int width, double *field, int column,
                      const qs_spinor *source, double scale) {
+    qs_field_import_sparse(layout, width, field, column, source, scale, NULL);
+}
+
+void qs_field_import_sparse(const qs_layout *layout, int width, double *field, int column,
+                            const qs_spinor *source, double scale, bool *used) {
     int offsets[4][3];
     list_components(width, column, offsets);
     const qs_sites sites = qs_layout_sites(layout, 2);
@@ -21,6 +33,10 @@ void qs_field_import(const qs_layout *layout, int width, double *field, int colu
         for (int64_t site = own.first; site < own.first + own.count; site++) {
             double complex *to = (double complex *)field + site * width * 12;
             const int64_t natural = qs_layout_natural(layout, site);
+            if (used && is_zero(&source[natural]))
+                continue;
+            if (used)
+                used[site] = true;
             for (int spin = 0; spin < 4; spin++)
                 for (int colour = 0; colour < 3; colour++)
                     to[offsets[spin][colour]] =
@@ -32,23 +48,32 @@ void qs_field_import(const qs_layout *layout, int width, double *field, int colu
 static void export_site(int width, const double *site, int column, double factor, qs_spinor *to) {
     const int row_length = 2 * qs_pack(width);
     const double complex *from = (const double complex *)(site + qs_quad_offset(width, 0, column));
-    for (int spin = 0; spin < 4; spin++)
-        for (int colour = 0; colour < 3; colour++)
-            to->e[spin][colour] = factor * from[(spin / 2 * 3 + colour) * row_length + spin % 2];
+    QS_UNROLLED
+    for (int i = 0; i < 12; i++) {
+        const int spin = i / 3, colour = i % 3;
+        to->e[spin][colour] = factor * from[(spin / 2 * 3 + colour) * row_length + spin % 2];
+    }
 }
 
 /* In natural order, so that the targets are written in sequence. A site is read whole. */
 void qs_field_export(const qs_layout *layout, int width, const double *field, int columns,
                      qs_spinor *const *targets, const double *scales) {
+    enum { AHEAD = 3 }; /* 24 streams are too many for the hardware's prefetcher */
     const qs_geometry *g = &layout->geometry;
+    const int64_t reals = (int64_t)width * QS_SPINOR_REALS;
+    double factors[QS_MAX_COLUMNS];
+    for (int c = 0; c < columns; c++)
+        factors[c] = scales ? 1 / scales[c] : 1;
 #pragma omp parallel for
     for (int64_t natural = 0; natural < g->volume; natural++) {
-        int x[4];
-        qs_box_position(g->local, natural, x);
-        const int64_t site = qs_parity(g, x) * layout->sites[QS_EVEN] + layout->place[natural];
-        for (int c = 0; c < columns; c++)
-            export_site(width, field + site * width * QS_SPINOR_REALS, c,
-                        scales ? 1 / scales[c] : 1, &targets[c][natural]);
+        const double *site = field + qs_layout_site(layout, natural) * reals;
+        const int64_t next = natural + AHEAD < g->volume ? natural + AHEAD : natural;
+        const qs_spinor *coming = (const qs_spinor *)(field + qs_layout_site(layout, next) * reals);
+        for (int c = 0; c < columns; c++) {
+            qs_prefetch(coming + c, 0, sizeof(qs_spinor));
+            qs_prefetch(&targets[c][next], 0, sizeof(qs_spinor));
+            export_site(width, site, c, factors[c], &targets[c][natural]);
+        }
     }
 }
 

@@ -38,6 +38,10 @@ static inline int qs_field_component(int width, int column, int spin, int colour
  * source is zero. */
 void qs_field_import(const qs_layout *layout, int width, double *field, int column,
                      const qs_spinor *source, double scale);
+/* The same into a column of zeros. It writes only the sites on which the source is not zero, and
+ * marks them in `used`. */
+void qs_field_import_sparse(const qs_layout *layout, int width, double *field, int column,
+                            const qs_spinor *source, double scale, bool *used);
 /* The first `columns` columns to natural order, each divided by its scale unless `scales` is NULL.
  */
 void qs_field_export(const qs_layout *layout, int width, const double *field, int columns,

@@ -35,7 +35,7 @@ static void append_tile(qs_layout *layout, const int corner[4], const int tile[4
 
 static void order_sites(qs_layout *layout) {
     /* Thin pencils that run through all of time: three time slices of one stay in L2. */
-    int tile[4] = {32, 2, 2, layout->geometry.local[3]}, tiles[4];
+    int tile[4] = {32, 2, 4, layout->geometry.local[3]}, tiles[4];
     for (int mu = 0; mu < 4; mu++)
         tiles[mu] = (layout->geometry.local[mu] + tile[mu] - 1) / tile[mu];
     for (int interior = 1; interior >= 0; interior--) {

@@ -35,6 +35,13 @@ static inline int64_t qs_layout_natural(const qs_layout *layout, int64_t site) {
     return layout->natural[parity][site - parity * layout->sites[QS_EVEN]];
 }
 
+/* The other way round. */
+static inline int64_t qs_layout_site(const qs_layout *layout, int64_t natural) {
+    const int32_t place = layout->place[natural];
+    const bool even = place < layout->sites[QS_EVEN] && layout->natural[QS_EVEN][place] == natural;
+    return even ? place : layout->sites[QS_EVEN] + place;
+}
+
 /* The most slots that either parity sends or receives. */
 int64_t qs_layout_halo_slots(const qs_layout *layout);
 

@@ -123,6 +123,7 @@ qs_hop_task qs_operator_task(const qs_operator *op, int parity, qs_hop_task task
     task.links = site_matrices(op, op->links, first);
     task.inverse = site_matrices(op, task.inverse, first);
     task.clover = site_matrices(op, task.clover, first);
+    task.y_sites = task.y_sites ? task.y_sites + first : NULL;
     task.halo = op->halo[parity];
     task.neighbours = op->layout->neighbours[parity];
     task.groups = qs_groups(op->format);
@@ -150,70 +151,138 @@ void qs_operator_count(const qs_operator *op, double parity_sweeps) {
         *op->hops += parity_sweeps / 2 * op->format.width;
 }
 
-static void run_site_by_site(const qs_operator *op, const qs_hop_task *task, int64_t first,
-                             int64_t end, unsigned mask) {
-    const qs_kernels *kernels = qs_format_kernels(op->format);
-    const size_t site_bytes = qs_site_bytes(op->format);
-#pragma omp parallel for
-    for (int64_t site = first; site < end; site++)
-        kernels->hop_site(task, site, mask, (char *)task->out + (size_t)site * site_bytes);
+enum {
+    SITES_BETWEEN_POLLS = 128,
+    SITES_IN_PIECE = 8 /* for a reader */
+};
+
+/* Sites of one parity that are run alike. */
+typedef struct hop_run {
+    const qs_operator *op;
+    const qs_hop_task *task;
+    const qs_site_reader *reader; /* or NULL, to write to the task's `out` */
+    int parity;
+    bool interior;
+} hop_run;
+
+static void run_sites(const hop_run *run, qs_range sites, char *out) {
+    const qs_kernels *kernels = qs_format_kernels(run->op->format);
+    if (run->interior) {
+        kernels->hop_interior(run->task, sites.first, sites.count, out);
+        return;
+    }
+    for (int64_t i = 0; i < sites.count; i++)
+        kernels->hop_site(run->task, sites.first + i, run->task->in ? QS_ALL_DIRECTIONS : 0,
+                          out + (size_t)i * qs_site_bytes(run->op->format));
 }
 
-static void run_interior(const qs_operator *op, const qs_hop_task *task, int64_t sites) {
-    enum { SITES_BETWEEN_POLLS = 128 };
-#pragma omp parallel
+static void run_piece(const hop_run *run, qs_range sites) {
+    if (!run->reader) {
+        const size_t skipped = (size_t)sites.first * qs_site_bytes(run->op->format);
+        run_sites(run, sites, (char *)run->task->out + skipped);
+        return;
+    }
+    _Alignas(64) double values[SITES_IN_PIECE * QS_MAX_COLUMNS * QS_SPINOR_REALS];
+    run_sites(run, sites, (char *)values);
+    sites.first += run->parity * run->op->layout->sites[QS_EVEN];
+    run->reader->read(run->reader->user, sites, values);
+}
+
+static void run_on_threads(const hop_run *run, int64_t first, int64_t end) {
+    const int64_t step = run->reader ? SITES_IN_PIECE : SITES_BETWEEN_POLLS;
+    int threads = omp_get_max_threads();
+    if (run->reader && run->reader->most_threads < threads)
+        threads = run->reader->most_threads;
+#pragma omp parallel num_threads(threads)
     {
-        const qs_range own = qs_thread_range(sites);
-        const bool polls = has_halo(op) && omp_get_thread_num() == 0;
-        const int64_t step = polls ? SITES_BETWEEN_POLLS : own.count;
+        const qs_range own = qs_thread_range(end - first);
+        const bool polls = run->interior && has_halo(run->op) && omp_get_thread_num() == 0;
         for (int64_t done = 0; done < own.count; done += step) {
-            if (polls)
-                qs_comm_progress(op->layout->geometry.comm);
-            qs_format_kernels(op->format)
-                ->hop_interior(task, own.first + done,
-                               own.count - done < step ? own.count - done : step);
+            if (polls && done % SITES_BETWEEN_POLLS == 0)
+                qs_comm_progress(run->op->layout->geometry.comm);
+            run_piece(run, (qs_range){first + own.first + done,
+                                      own.count - done < step ? own.count - done : step});
         }
     }
 }
 
-void qs_operator_hop(const qs_operator *op, int parity, qs_hop_task task) {
+/* The task is complete. */
+static void run_task(const qs_operator *op, int parity, const qs_hop_task *task,
+                     const qs_site_reader *reader) {
     const qs_layout *layout = op->layout;
-    task = qs_operator_task(op, parity, task);
-    if (!task.in) {
-        run_site_by_site(op, &task, 0, layout->sites[parity], 0);
+    const hop_run interior = {op, task, reader, parity, true};
+    const hop_run others = {op, task, reader, parity, false};
+    if (!task->in) {
+        run_on_threads(&others, 0, layout->sites[parity]);
         return;
     }
     qs_operator_count(op, 1);
     if (has_halo(op))
-        begin_exchange(op, parity, task.in);
-    run_interior(op, &task, layout->interior[parity]);
+        begin_exchange(op, parity, task->in);
+    run_on_threads(&interior, 0, layout->interior[parity]);
     if (has_halo(op)) {
         qs_comm_end_transfers(layout->geometry.comm);
-        run_site_by_site(op, &task, layout->interior[parity], layout->sites[parity],
-                         QS_ALL_DIRECTIONS);
+        run_on_threads(&others, layout->interior[parity], layout->sites[parity]);
     }
 }
 
-/* out = y + factor D x */
+void qs_operator_hop(const qs_operator *op, int parity, qs_hop_task task) {
+    task = qs_operator_task(op, parity, task);
+    run_task(op, parity, &task, NULL);
+}
+
+/* y + factor D x, to `out` or to the reader */
 static void apply_and_add(const qs_operator *op, double factor, void *out, const void *x,
-                          const void *y) {
-    for (int p = 0; p < 2; p++)
-        qs_operator_hop(op, p,
-                        (qs_hop_task){.out = qs_operator_part(op, out, p),
-                                      .in = qs_operator_part(op, x, 1 - p),
-                                      .hop = -factor / 2,
-                                      .x = qs_operator_part(op, x, p),
-                                      .x_factor = factor * op->diagonal,
-                                      .clover = op->clover,
-                                      .clover_factor = factor,
-                                      .y = qs_operator_part(op, y, p),
-                                      .y_factor = 1});
+                          const void *y, const bool *y_sites, const qs_site_reader *reader) {
+    for (int p = 0; p < 2; p++) {
+        const qs_hop_task task = qs_operator_task(
+            op, p,
+            (qs_hop_task){.out = qs_operator_part(op, out, p),
+                          .in = qs_operator_part(op, x, 1 - p),
+                          .hop = -factor / 2,
+                          .x = qs_operator_part(op, x, p),
+                          .x_factor = factor * op->diagonal,
+                          .twist = owns_clover(op) ? 0 : factor * op->quark.twisted_mass,
+                          .clover = op->clover,
+                          .clover_factor = factor,
+                          .y = qs_operator_part(op, y, p),
+                          .y_sites = y_sites,
+                          .y_factor = 1});
+        run_task(op, p, &task, reader);
+    }
 }
 
 void qs_operator_apply(const qs_operator *op, double factor, void *out, const void *in) {
-    apply_and_add(op, factor, out, in, NULL);
+    apply_and_add(op, factor, out, in, NULL, NULL, NULL);
 }
 
 void qs_operator_residual(const qs_operator *op, void *r, const void *b, const void *x) {
-    apply_and_add(op, -1, r, x, b);
+    apply_and_add(op, -1, r, x, b, NULL, NULL);
+}
+
+void qs_operator_read_residual(const qs_operator *op, qs_source_field b, const double *x,
+                               const qs_site_reader *reader) {
+    apply_and_add(op, -1, NULL, x, b.values, b.used, reader);
+}
+
+/* x_o = N (b_o / a + k H x_e) */
+void qs_operator_solve_odd(const qs_operator *op, const qs_dirac *dirac, double *x,
+                           qs_source_field b, double *room) {
+    qs_hop_task task = qs_operator_task(op, QS_ODD,
+                                        (qs_hop_task){.out = qs_operator_part(op, x, QS_ODD),
+                                                      .in = x,
+                                                      .hop = qs_operator_kappa(op),
+                                                      .y = qs_operator_part(op, b.values, QS_ODD),
+                                                      .y_sites = b.used,
+                                                      .y_factor = 1 / op->diagonal});
+    if (op->term != QS_NO_SITE_TERM) {
+#pragma omp parallel for
+        for (int64_t site = 0; site < op->layout->sites[QS_ODD]; site++) {
+            double term[QS_CLOVER_REALS];
+            qs_dirac_site_term(dirac, op->quark, op->layout->sites[QS_EVEN] + site, term);
+            qs_clover_invert(term, op->diagonal, room + site * QS_CLOVER_REALS);
+        }
+        task.inverse = room;
+    }
+    run_task(op, QS_ODD, &task, NULL);
 }

@@ -1,7 +1,7 @@
 /* The Dirac operator of one quark, in single or double precision, on batches of one width. With a
  * the diagonal and C all else that acts within a site, the twisted mass included, D / a = N^-1 - k
  * H,     N = (1 + C / a)^-1,     k = 1 / (2 a). Double precision borrows what it can from the
- * qs_dirac, and has no N. */
+ * qs_dirac, and then adds the twisted mass by itself. It has no N. */
 #ifndef QS_DIRAC_OPERATOR_H
 #define QS_DIRAC_OPERATOR_H
 
@@ -47,5 +47,29 @@ void qs_operator_hop(const qs_operator *op, int parity, qs_hop_task task);
 /* On both parities: out = factor D in, and r = b - D x. */
 void qs_operator_apply(const qs_operator *op, double factor, void *out, const void *in);
 void qs_operator_residual(const qs_operator *op, void *r, const void *b, const void *x);
+
+/* Takes a few sites of a double-precision field on both parities, and may change their values. */
+typedef void qs_site_reading(void *user, qs_range sites, double *values);
+
+typedef struct qs_site_reader {
+    qs_site_reading *read; /* called on all threads at once */
+    void *user;
+    int most_threads;
+} qs_site_reader;
+
+/* A double-precision field on both parities. Most sources are zero on most sites. */
+typedef struct qs_source_field {
+    const double *values;
+    const bool *used; /* [site]: whether it may be other than zero */
+} qs_source_field;
+
+/* Hands b - D x to the reader piece by piece, without storing it. For double precision. */
+void qs_operator_read_residual(const qs_operator *op, qs_source_field b, const double *x,
+                               const qs_site_reader *reader);
+
+/* Sets the odd sites of x so that b - D x is zero there. For double precision. With a site term it
+ * needs room for N on the odd sites. */
+void qs_operator_solve_odd(const qs_operator *op, const qs_dirac *dirac, double *x,
+                           qs_source_field b, double *room);
 
 #endif

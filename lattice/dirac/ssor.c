@@ -1,6 +1,6 @@
 #include "lattice/dirac/ssor.h"
 
-#include <string.h>
+#include <math.h>
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
@@ -26,12 +26,11 @@ qs_status qs_ssor_init(qs_ssor *ssor, const qs_operator *single, qs_error *error
         ssor->inverse = qs_allocate(g->volume, QS_CLOVER_REALS * sizeof(uint16_t));
     ssor->y = qs_allocate(g->volume, site_bytes);
     ssor->t = qs_allocate(g->volume, site_bytes);
-    ssor->b = qs_allocate(g->volume, site_bytes);
     ssor->sent = qs_allocate(qs_surface(g), site_bytes / 2);
     ssor->halo = qs_allocate(qs_surface(g), site_bytes / 2);
     return qs_comm_allocated(g->comm,
                              ssor->links && (ssor->inverse || !single->inverse) && ssor->y &&
-                                 ssor->t && ssor->b && ssor->sent && ssor->halo,
+                                 ssor->t && ssor->sent && ssor->halo,
                              "SSOR", error);
 }
 
@@ -41,7 +40,6 @@ void qs_ssor_free(qs_ssor *ssor) {
     qs_release(ssor->inverse);
     qs_release(ssor->y);
     qs_release(ssor->t);
-    qs_release(ssor->b);
     qs_release(ssor->sent);
     qs_release(ssor->halo);
     *ssor = (qs_ssor){0};
@@ -82,7 +80,6 @@ static qs_ssor_task task_for(const qs_ssor *ssor, int width, qs_ssor_pass pass, 
     return (qs_ssor_task){.pass = pass,
                           .y = ssor->y,
                           .t = ssor->t,
-                          .b = ssor->b,
                           .hop = (float)(relaxation * qs_operator_kappa(ssor->single)),
                           .relaxation = (float)relaxation,
                           .omega = {(float)creal(omega), -im, im, -im, im},
@@ -92,6 +89,7 @@ static qs_ssor_task task_for(const qs_ssor *ssor, int width, qs_ssor_pass pass, 
                           .neighbours = ssor->order.neighbours,
                           .even_sites = ssor->order.even_sites,
                           .earlier = ssor->order.earlier,
+                          .outside = ssor->order.outside,
                           .groups = qs_groups(format_of(ssor, width))};
 }
 
@@ -125,10 +123,13 @@ void qs_ssor_solve(const qs_ssor *ssor, const qs_ssor_polynomial *polynomial, fl
                    const float *base, const float *in) {
     const int width = ssor->single->format.width, degree = polynomial->degree;
     const double w = polynomial->relaxation;
+    /* The product shrinks y by about the factor, so half of that goes before it and half after. */
+    const double late_factor = sqrt(cabs(polynomial->factor));
     qs_ssor_task tasks[2 * QS_MAX_SSOR_STEPS];
     for (int k = 0; k < degree; k++) {
-        tasks[2 * k] =
-            task_for(ssor, width, k ? QS_SSOR_UPDATE : QS_SSOR_START, w, 1 / polynomial->roots[k]);
+        const double complex omega =
+            k ? -1 / polynomial->roots[k - 1] : polynomial->factor / late_factor;
+        tasks[2 * k] = task_for(ssor, width, k ? QS_SSOR_UPDATE : QS_SSOR_START, w, omega);
         tasks[2 * k + 1] =
             task_for(ssor, width, k < degree - 1 ? QS_SSOR_UPPER : QS_SSOR_FINISH, w, 0);
     }
@@ -137,7 +138,7 @@ void qs_ssor_solve(const qs_ssor *ssor, const qs_ssor_polynomial *polynomial, fl
     tasks[0].scale = (float)HALF_SCALE;
     last->out = out;
     last->base = base;
-    last->scale = (float)(w / HALF_SCALE);
+    last->scale = (float)(w * late_factor / HALF_SCALE);
     run_passes(ssor, width, tasks, 2 * degree);
 }
 
@@ -145,8 +146,7 @@ void qs_ssor_iterate(const qs_ssor *ssor, double relaxation, float *out, const f
     const qs_format single = {ssor->single->format.isa, QS_SINGLE, 1};
     const qs_sites sites = qs_one_stretch(geometry_of(ssor)->volume);
     const qs_ssor_task tasks[] = {task_for(ssor, 1, QS_SSOR_UPPER, relaxation, 0),
-                                  task_for(ssor, 1, QS_SSOR_UPDATE, relaxation, 1)};
-    memset(ssor->b, 0, (size_t)qs_site_count(sites) * qs_site_bytes(single) / 2);
+                                  task_for(ssor, 1, QS_SSOR_UPDATE, relaxation, -1)};
     qs_field_narrow(single, sites, ssor->y, in, &HALF_SCALE);
     run_passes(ssor, 1, tasks, 2);
     qs_field_widen(single, sites, out, NULL, ssor->y, &(double){1 / HALF_SCALE});

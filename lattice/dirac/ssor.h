@@ -17,7 +17,7 @@ typedef struct qs_ssor {
     const qs_operator *single; /* whose matrices it copies */
     qs_box_order order;
     uint16_t *links, *inverse;
-    uint16_t *y, *b, *t;
+    uint16_t *y, *t;
     void *sent, *halo;
 } qs_ssor;
 
@@ -29,11 +29,12 @@ void qs_ssor_free(qs_ssor *ssor);
 void qs_ssor_follow_links(qs_ssor *ssor);
 void qs_ssor_follow_quark(qs_ssor *ssor);
 
-/* A^-1 b as the Richardson steps y += (b - A y) / root. */
+/* A^-1 ~ factor prod (1 - A / root), with degree - 1 roots. As a product it needs no copy of the
+ * right-hand side. */
 typedef struct qs_ssor_polynomial {
     double relaxation;
     int degree;
-    double complex roots[QS_MAX_SSOR_STEPS];
+    double complex factor, roots[QS_MAX_SSOR_STEPS];
 } qs_ssor_polynomial;
 
 /* out = base + S^-1 in, with that polynomial for A^-1, as the even part of (D / a)^-1 (in, 0). It

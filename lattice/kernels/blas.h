@@ -177,15 +177,15 @@ static void combine(const qs_combine_task *task, int64_t first, int64_t count, v
         }
 }
 
-static void add_signed(void *sums, const void *in, bool narrow_input, const int8_t *buckets,
-                       int groups, int64_t first, int64_t count) {
+static void add_signed(void *sums, const void *in, const int8_t *buckets, int groups,
+                       int64_t count) {
     const int reals = groups * CELL;
-    for (int64_t site = first; site < first + count; site++) {
+    for (int64_t site = 0; site < count; site++) {
         const int sign = buckets[site] < 0 ? -1 : 1;
         real *to = (real *)sums + (sign * buckets[site] - 1) * reals;
         for (int i = 0; i < reals; i += VEC_REALS)
-            v_store(to + i, v_fma(stream_in(in, narrow_input, site * reals + i),
-                                  v_splat((real)sign), v_load(to + i)));
+            v_store(to + i, v_fma(stream_in(in, false, site * reals + i), v_splat((real)sign),
+                                  v_load(to + i)));
     }
 }
 

@@ -53,11 +53,14 @@ static void coarse_site(const qs_coarse_task *task, int64_t site) {
     }
     for (int i = 0; i < reals; i += VEC_REALS) {
         const vec y = task->y ? v_load(task->y + at + i) : v_zero();
-        v_store(sum + i, v_fma(v_load(sum + i), v_splat(task->hop), y));
-        v_store(task->out + at + i, task->x ? v_load(task->x + at + i) : v_zero());
+        const vec x = task->x ? v_load(task->x + at + i) : v_zero();
+        const vec inner = v_fma(v_load(sum + i), v_splat(task->hop), y);
+        v_store(sum + i, inner);
+        v_store(task->out + at + i, task->matrix ? x : v_add(x, inner));
     }
-    add_matrix_product(task->out + at, task->inverse + site * matrix_reals, sum, task->vectors,
-                       task->groups);
+    if (task->matrix)
+        add_matrix_product(task->out + at, task->matrix + site * matrix_reals, sum, task->vectors,
+                           task->groups);
 }
 
 #endif

@@ -6,30 +6,35 @@
 
 #include "lattice/kernels/blas.h"
 
-/* lanes[i] scales real i of a site. */
+/* One quad for each column. */
 INLINE void spread_scales(real *lanes, const double *scale, int groups) {
-    for (int i = 0; i < groups * CELL; i++)
-        lanes[i] = (real)scale[i / CELL * QS_PACK + i % ROW / 4];
+    for (int i = 0; i < groups * ROW; i++)
+        lanes[i] = (real)scale[i / 4];
+}
+
+/* Where those quads have the columns of real i of a site. */
+INLINE unsigned lane_of(int i) {
+    return (unsigned)i / CELL * ROW + (unsigned)i % ROW;
 }
 
 static void narrow_field(void *low, const void *high, const double *scale, int groups,
                          int64_t first, int64_t count) {
-    real lanes[QS_MAX_COLUMNS * QS_SPINOR_REALS];
+    real lanes[QS_MAX_COLUMNS * 4];
     spread_scales(lanes, scale, groups);
     narrow *out = low;
     const real *in = high;
     for (int64_t at = first * groups * CELL, site = 0; site < count; site++)
         for (int i = 0; i < groups * CELL; i += VEC_REALS, at += VEC_REALS) {
             prefetch_to_l2(in + at + STREAM_AHEAD, 1);
-            v_store_narrow(out + at, v_mul(v_load(in + at), v_load(lanes + i)));
+            v_store_narrow(out + at, v_mul(v_load(in + at), v_load(lanes + lane_of(i))));
         }
 }
 
 static void widen_field(void *high, const void *base, const void *low, const double *scale,
                         int groups, int64_t first, int64_t count) {
-    real lanes[QS_MAX_COLUMNS * QS_SPINOR_REALS], masks[QS_MAX_COLUMNS * QS_SPINOR_REALS];
+    real lanes[QS_MAX_COLUMNS * 4], masks[QS_MAX_COLUMNS * 4];
     spread_scales(lanes, scale, groups);
-    for (int i = 0; i < groups * CELL; i++)
+    for (int i = 0; i < groups * ROW; i++)
         memset(&masks[i], lanes[i] != 0 ? 0xff : 0, sizeof *masks);
     real *out = high;
     const real *old = base;
@@ -37,8 +42,9 @@ static void widen_field(void *high, const void *base, const void *low, const dou
     for (int64_t at = first * groups * CELL, site = 0; site < count; site++)
         for (int i = 0; i < groups * CELL; i += VEC_REALS, at += VEC_REALS) {
             prefetch_to_l2((old ? old : out) + at + STREAM_AHEAD, 1);
-            const vec v = v_and(v_load_narrow(in + at), v_load(masks + i));
-            v_store(out + at, v_fma(v, v_load(lanes + i), old ? v_load(old + at) : v_zero()));
+            const vec v = v_and(v_load_narrow(in + at), v_load(masks + lane_of(i)));
+            v_store(out + at,
+                    v_fma(v, v_load(lanes + lane_of(i)), old ? v_load(old + at) : v_zero()));
         }
 }
 

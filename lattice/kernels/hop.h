@@ -19,25 +19,25 @@ INLINE void sum_directions(vec sum[QS_ROWS], carried products, int k) {
 
 /* A task's factors in the kernel's precision. */
 typedef struct factors {
-    real hop, x, y, clover;
+    real hop, x, y, twist, clover;
 } factors;
 
 INLINE factors factors_of(const qs_hop_task *task) {
-    return (factors){(real)task->hop, (real)task->x_factor, (real)task->y_factor,
+    return (factors){(real)task->hop, (real)task->x_factor, (real)task->y_factor, (real)task->twist,
                      (real)task->clover_factor};
 }
 
 /* Everything after the hopping term, for the vector at `offset` of the fields. */
 INLINE void finish(const qs_hop_task *task, const factors *f, const real *inverse,
-                   const real *clover, vec t[QS_ROWS], int64_t offset, real *out) {
+                   const real *clover, const real *y, vec t[QS_ROWS], int64_t offset, real *out) {
     vec x[QS_ROWS];
     UNROLL
     for (int r = 0; r < QS_ROWS; r++)
         t[r] = v_mul(t[r], v_splat(f->hop));
-    if (task->y) {
+    if (y) {
         UNROLL
         for (int r = 0; r < QS_ROWS; r++)
-            t[r] = v_fma(v_load((const real *)task->y + offset + r * ROW), v_splat(f->y), t[r]);
+            t[r] = v_fma(v_load(y + offset + r * ROW), v_splat(f->y), t[r]);
     }
     if (inverse)
         multiply_clover(t, inverse);
@@ -50,6 +50,13 @@ INLINE void finish(const qs_hop_task *task, const factors *f, const real *invers
             x[r] = v_load((const real *)task->x + offset + r * ROW);
             t[r] = v_fma(x[r], v_splat(f->x), t[r]);
         }
+    }
+    if (f->twist != 0) {
+        const vec upper = v_mul(v_splat(f->twist), v_quad(-1, 1, -1, 1));
+        UNROLL
+        for (int r = 0; r < QS_ROWS; r++)
+            t[r] = r < 3 ? v_fma(v_swap_parts(x[r]), upper, t[r])
+                         : v_fnma(v_swap_parts(x[r]), upper, t[r]);
     }
     if (clover) {
         vec product[QS_ROWS] = {x[0], x[1], x[2], x[3], x[4], x[5]};
@@ -82,7 +89,7 @@ INLINE void hop_one_site(const qs_hop_task *task, const factors *f, int64_t site
     const real *inverse = site_matrices(task->inverse, site, next);
     const real *clover = site_matrices(task->clover, site, next);
     const int32_t *neighbours = task->neighbours + site * QS_DIRECTIONS;
-    const real *in = task->in;
+    const real *in = task->in, *y = task->y_sites && !task->y_sites[site] ? NULL : task->y;
     carried products;
     UNROLL
     for (int d = 0; d < QS_DIRECTIONS; d++) {
@@ -103,26 +110,26 @@ INLINE void hop_one_site(const qs_hop_task *task, const factors *f, int64_t site
         const int64_t ahead = next * site_reals + k * QS_ROWS * VEC_REALS;
         if (task->x)
             prefetch((const real *)task->x + ahead, share);
-        if (task->y)
-            prefetch((const real *)task->y + ahead, share);
-        if (task->out != task->x)
+        if (y)
+            prefetch(y + ahead, share);
+        if (task->out && task->out != task->x)
             prefetch((const real *)task->out + ahead, share);
         vec sum[QS_ROWS];
         if (interior)
             sum_directions(sum, products, k);
         else
             sum_masked(sum, products, mask, k);
-        finish(task, f, inverse, clover, sum, site * site_reals + vector_offset(k),
+        finish(task, f, inverse, clover, y, sum, site * site_reals + vector_offset(k),
                out + vector_offset(k));
     }
 }
 
-static void hop_interior(const qs_hop_task *shared, int64_t first, int64_t count) {
+static void hop_interior(const qs_hop_task *shared, int64_t first, int64_t count, void *out) {
     const qs_hop_task task = *shared;
     const factors f = factors_of(&task);
     for (int64_t site = first; site < first + count; site++)
         hop_one_site(&task, &f, site, true, QS_ALL_DIRECTIONS,
-                     (real *)task.out + site * task.groups * CELL);
+                     (real *)out + (site - first) * task.groups * CELL);
 }
 
 static void hop_site(const qs_hop_task *task, int64_t site, unsigned mask, void *out) {

@@ -4,8 +4,8 @@
  * A field of `width` columns is stored [site][group][row][column of the pack][quad]. A pack is
  * four columns, or one if the width is 1, and groups = width / pack. The six rows are
  * (chirality, colour), and a quad holds that chirality's two spins. One (site, group) is a cell.
- * A coarse site is stored as vectors / 6 such sites: a row is a test vector, and a quad holds its
- * two chiralities. So the vector operations serve both lattices. */
+ * A coarse site is stored as vectors / 6 such sites, with six test vectors in the place of spin and
+ * colour. So the vector operations and the transfers serve both lattices. */
 #ifndef QS_KERNELS_KERNELS_H
 #define QS_KERNELS_KERNELS_H
 
@@ -42,13 +42,15 @@ static inline int qs_quad_offset(int width, int row, int column) {
 }
 
 /* On the sites of one parity, with every NULL term left out:
- *     out = inverse (hop H in + y_factor y) + x_factor x + clover_factor clover x
+ *     out = inverse (hop H in + y_factor y) + (x_factor + i twist g5 + clover_factor clover) x
  * `out` may be x or y. A negative neighbour n is the half spinor -1 - n of `halo`. */
 typedef struct qs_hop_task {
     void *out;
     const void *in, *x, *y;
-    double hop, x_factor, y_factor, clover_factor;
+    double hop, x_factor, y_factor, twist, clover_factor;
     const void *inverse, *clover;
+    const bool *y_sites; /* unless NULL, y is zero on the sites that it does not mark, and is not
+                            read there */
 
     const void *links, *halo;
     const int32_t *neighbours; /* [site][direction] */
@@ -56,9 +58,9 @@ typedef struct qs_hop_task {
 } qs_hop_task;
 
 /* With hop times `inverse` H = w L + w U, split by whether a neighbour comes earlier or later:
- *     START    b = t = (1 - w L)^-1 inverse (scale in),    y = omega b
+ *     START    t = (1 - w L)^-1 inverse (scale in),    y = omega t
  *     UPPER    t = (1 - w U)^-1 y
- *     UPDATE   s = (1 - w L)^-1 (y + (w - 2) t),    y += omega (b - t - s),    t = s
+ *     UPDATE   s = (1 - w L)^-1 (y + (w - 2) t),    y += omega (t + s),    t = s
  *     FINISH   as UPPER, and out = base + scale t
  * `in`, `out` and `base` have only the sites in `even_sites`. */
 typedef enum qs_ssor_pass {
@@ -69,7 +71,7 @@ typedef enum qs_ssor_pass {
 } qs_ssor_pass;
 
 typedef struct qs_ssor_task {
-    uint16_t *y, *b, *t;
+    uint16_t *y, *t;
     const float *in, *base;
     float *out;
     qs_ssor_pass pass;
@@ -79,16 +81,17 @@ typedef struct qs_ssor_task {
     int groups;
     const uint16_t *links, *inverse, *halo;
     const int32_t *neighbours, *even_sites;
-    const uint8_t *earlier;
+    const uint8_t *earlier, *outside; /* [site]: masks of directions */
 } qs_ssor_task;
 
-/* out = inverse (hop sum_direction link in + y) + x, on coarse sites of one parity.
- * A matrix is half precision, [row block][row in][row of the block][chirality in] quad. */
+/* out = matrix (hop sum_direction link in + y) + x, on coarse sites of one parity, with every NULL
+ * term left out. A matrix is half precision, [row block][row in][row of the block][half in] quad.
+ */
 typedef struct qs_coarse_task {
     float *out;
     const float *in, *x, *y;
     float hop;
-    const uint16_t *inverse;
+    const uint16_t *matrix;
 
     const uint16_t *links;
     const float *halo;
@@ -127,8 +130,9 @@ typedef struct qs_kernels {
      * fields have the next lower precision. */
     void (*project)(void *halo, const void *in, bool is_narrow, const int32_t *sites, int64_t count,
                     int direction, int groups);
-    /* Sites first .. first + count, none of which has a neighbour in the halo. */
-    void (*hop_interior)(const qs_hop_task *task, int64_t first, int64_t count);
+    /* Sites first .. first + count, none of which has a neighbour in the halo. Writes them to
+     * `out`. */
+    void (*hop_interior)(const qs_hop_task *task, int64_t first, int64_t count, void *out);
     /* Any one site, with the directions in `mask` alone. Writes the site to `out`. */
     void (*hop_site)(const qs_hop_task *task, int64_t site, unsigned mask, void *out);
 
@@ -139,8 +143,8 @@ typedef struct qs_kernels {
     void (*combine)(const qs_combine_task *task, int64_t first, int64_t count, void *scratch,
                     double *norms2);
     /* Adds each site to the site |buckets[site]| - 1 of `sums`, with the sign of its bucket. */
-    void (*add_signed)(void *sums, const void *in, bool narrow_input, const int8_t *buckets,
-                       int groups, int64_t first, int64_t count);
+    void (*add_signed)(void *sums, const void *in, const int8_t *buckets, int groups,
+                       int64_t count);
     /* To the next lower precision and back: low = scale high; high = base + scale low. */
     void (*narrow)(void *low, const void *high, const double *scale, int groups, int64_t first,
                    int64_t count);

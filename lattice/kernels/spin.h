@@ -123,22 +123,24 @@ static void carry_from_halo(vec (*out)[3], stored halo, int64_t neighbour, const
         carry(out, (stored){site, false}, true, link, vectors, 0, NULL);
 }
 
+/* sum += the term of H from direction d, given its link h. */
+INLINE void add_direction(vec sum[QS_ROWS], int d, const vec product[3]) {
+    UNROLL
+    for (int c = 0; c < 3; c++) {
+        sum[c] = v_add(sum[c], product[c]);
+        sum[3 + c] = add_spin_matrix(sum[3 + c], d / 2, (d < 6) == (d % 2 == 1), product[c]);
+    }
+}
+
 /* The neighbours in the mask, as in H. */
 INLINE void sum_masked(vec sum[QS_ROWS], carried products, unsigned mask, int k) {
     UNROLL
     for (int r = 0; r < QS_ROWS; r++)
         sum[r] = v_zero();
     UNROLL
-    for (int d = 0; d < QS_DIRECTIONS; d++) {
-        if (!(mask >> d & 1))
-            continue;
-        UNROLL
-        for (int c = 0; c < 3; c++) {
-            sum[c] = v_add(sum[c], products[d][k][c]);
-            sum[3 + c] =
-                add_spin_matrix(sum[3 + c], d / 2, (d < 6) == (d % 2 == 1), products[d][k][c]);
-        }
-    }
+    for (int d = 0; d < QS_DIRECTIONS; d++)
+        if (mask >> d & 1)
+            add_direction(sum, d, products[d][k]);
 }
 
 enum { MATRIX_REALS = QS_LINK_REALS, SITES_AHEAD = QS_PACK == 1 ? 4 : 1 };

@@ -78,9 +78,10 @@ static void restrict_sites(const qs_transfer_task *task, float *coarse, const fl
     for (int block = 0; block < 2 * blocks; block++)
         for (int pass = 0; pass < passes; pass++)
             for (int v = 0; v < QS_ROWS; v++) {
-                float *out = coarse + block % blocks * site_reals + vector_offset(pass) + v * ROW;
+                float *out = coarse + block % blocks * site_reals + vector_offset(pass) +
+                             (block / blocks * 3 + v / 2) * ROW;
                 const int at = block * passes + pass;
-                const vec lanes = block < blocks ? v_quad(1, 1, 0, 0) : v_quad(0, 0, 1, 1);
+                const vec lanes = v % 2 ? v_quad(0, 0, 1, 1) : v_quad(1, 1, 0, 0);
                 v_store(out,
                         v_fma(v_fold_product(sums[at][0][v], sums[at][1][v]), lanes, v_load(out)));
             }
@@ -111,14 +112,15 @@ static void prolong_sites(const qs_transfer_task *task, float *fine, const float
     const int entry_reals = 2 * vectors * VECTOR_REALS, site_reals = task->groups * CELL;
     vec weights[MAX_PASSES * QS_MAX_TEST_VECTORS][4];
     for (int pass = 0; pass < passes; pass++)
-        for (int v = 0; v < vectors; v++) {
+        for (int row = 0; row < vectors; row++) {
+            const int block = row / QS_ROWS, chirality = row % QS_ROWS / 3;
             const vec in =
-                v_load(coarse + v / QS_ROWS * site_reals + vector_offset(pass) + v % QS_ROWS * ROW);
-            vec *to = weights[pass * vectors + v];
-            to[0] = V_PERMUTE(in, 0, 0, 0, 0);
-            to[1] = V_PERMUTE(in, 1, 1, 1, 1);
-            to[2] = V_PERMUTE(in, 2, 2, 2, 2);
-            to[3] = V_PERMUTE(in, 3, 3, 3, 3);
+                v_load(coarse + block * site_reals + vector_offset(pass) + row % QS_ROWS * ROW);
+            vec(*to)[4] = weights + pass * vectors + block * QS_ROWS + row % 3 * 2;
+            to[0][2 * chirality] = V_PERMUTE(in, 0, 0, 0, 0);
+            to[0][2 * chirality + 1] = V_PERMUTE(in, 1, 1, 1, 1);
+            to[1][2 * chirality] = V_PERMUTE(in, 2, 2, 2, 2);
+            to[1][2 * chirality + 1] = V_PERMUTE(in, 3, 3, 3, 3);
         }
     _Alignas(CACHE_LINE) float basis[MAX_BASIS_ENTRY];
     for (int i = 0; i < task->count; i++) {

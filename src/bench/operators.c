@@ -12,8 +12,11 @@
 
 enum { HOP, SCHUR, SMOOTHER, KERNELS, CHECKED_SITES = 48, HOP_FLOPS = 1320 };
 
-/* On a random field these steps solve to half precision. */
-static const qs_ssor_polynomial GAUSS_SEIDEL = {1, 6, {1, 1, 1, 1, 1, 1}};
+/* 1 + (1 - A) + ... + (1 - A)^5, whose roots are 1 - exp(2 pi i k / 6). On a random field it solves
+ * to half precision. */
+#define SINE 0.8660254037844386
+static const qs_ssor_polynomial GAUSS_SEIDEL = {
+    1, 6, 6, {2, 0.5 + SINE *I, 0.5 - SINE *I, 1.5 + SINE *I, 1.5 - SINE *I}};
 
 typedef struct trial {
     const qs_gauge *gauge;
@@ -121,7 +124,7 @@ static qs_status check_and_time(trial *t, qs_format format, const qs_bench_reque
                                                 : deviation(t, format.precision, t->out),
                           error));
     /* For each hop on one parity. */
-    static const double field_passes[KERNELS] = {[HOP] = 2, [SCHUR] = 2.5, [SMOOTHER] = 5};
+    static const double field_passes[KERNELS] = {[HOP] = 2, [SCHUR] = 2.5, [SMOOTHER] = 4};
     const int hops = t->kernel == HOP ? 1 : t->kernel == SCHUR ? 2 : 2 * GAUSS_SEIDEL.degree;
     const double bytes = (double)qs_site_bytes(format) * field_passes[t->kernel] +
                          (double)qs_real_bytes(format.precision) * QS_LINK_REALS;

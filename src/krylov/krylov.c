@@ -156,10 +156,6 @@ void qs_krylov_forget(qs_krylov *krylov) {
         krylov->columns[c].rank = 0;
 }
 
-void qs_krylov_freeze(qs_krylov *krylov, bool frozen) {
-    krylov->recycled.frozen = frozen;
-}
-
 int qs_krylov_recycled(const qs_krylov *krylov) {
     return krylov->recycled.count;
 }

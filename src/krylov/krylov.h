@@ -68,8 +68,6 @@ qs_status qs_krylov_solve(qs_krylov *krylov, const qs_krylov_problem *problem,
  * otherwise it tests the space, and drops it where it does not help. */
 void qs_krylov_operator_changed(qs_krylov *krylov, bool related);
 void qs_krylov_forget(qs_krylov *krylov);
-/* While frozen, the recycle space is used but not renewed, which saves its eigenproblems. */
-void qs_krylov_freeze(qs_krylov *krylov, bool frozen);
 /* The most recycled vectors that a column now holds. */
 int qs_krylov_recycled(const qs_krylov *krylov);
 

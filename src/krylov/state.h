@@ -59,7 +59,7 @@ typedef enum qs_change { QS_UNCHANGED, QS_RELATED, QS_UNRELATED } qs_change;
 typedef struct qs_recycle_space {
     qs_vector **c, **z; /* (A + shift) Z_U = C and C^+ C = 1 */
     qs_vector **u;      /* Z_U = M^-1 U, kept for a fixed preconditioner only */
-    bool has_u, frozen;
+    bool has_u;
     int count; /* the largest rank of a column */
     int age;   /* updates since the operator last made C */
     double complex shift;
@@ -129,7 +129,7 @@ static inline bool qs_any_unfinished(const qs_krylov *krylov, int shift) {
 }
 
 static inline bool qs_renews(const qs_krylov *krylov) {
-    return krylov->settings.recycle > 0 && !krylov->recycled.frozen;
+    return krylov->settings.recycle > 0;
 }
 
 /* An operator that shrinks a vector by more than this is singular to working precision. */

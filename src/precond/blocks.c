@@ -18,7 +18,7 @@ void qs_blocks_choose(const qs_geometry *geometry, const qs_action *action, int 
     }
 }
 
-static qs_geometry coarsen(const qs_geometry *fine, const int extents[4]) {
+qs_geometry qs_blocks_geometry(const qs_geometry *fine, const int extents[4]) {
     qs_geometry coarse = *fine;
     for (int mu = 0; mu < 4; mu++) {
         coarse.global[mu] /= extents[mu];
@@ -54,7 +54,7 @@ qs_status qs_blocks_init(qs_blocks *blocks, const qs_layout *fine, const qs_acti
                          qs_error *error) {
     *blocks = (qs_blocks){0};
     qs_blocks_choose(&fine->geometry, action, blocks->extents);
-    const qs_geometry coarse = coarsen(&fine->geometry, blocks->extents);
+    const qs_geometry coarse = qs_blocks_geometry(&fine->geometry, blocks->extents);
     QS_TRY(qs_layout_init(&blocks->coarse, &coarse, error));
     bool allocated = true;
     for (int p = 0; p < 2; p++) {

@@ -18,6 +18,9 @@ typedef struct qs_blocks {
  * Where hops in time are the stronger, blocks are longer in time and shorter in space. */
 void qs_blocks_choose(const qs_geometry *geometry, const qs_action *action, int extents[4]);
 
+/* The lattice whose sites are such blocks. */
+qs_geometry qs_blocks_geometry(const qs_geometry *fine, const int extents[4]);
+
 /* Collective. After a failure the blocks must still be freed. */
 qs_status qs_blocks_init(qs_blocks *blocks, const qs_layout *fine, const qs_action *action,
                          qs_error *error);

@@ -8,7 +8,14 @@
 #include "src/precond/coarse_solver.h"
 
 /* The test vectors start as noise, are damped by the smoother, then refined by the cycle itself. */
-enum { DAMPING_ROUNDS = 2, REFINING_ROUNDS = 1 };
+enum { DAMPING_ROUNDS = 2 };
+/* If the coarse lattice needs more sets of low modes than this, one refinement leaves too many of
+ * them inexact, and a second repays its cost. A thorough set-up takes it anyway. */
+enum { SETS_FOR_ONE_REFINEMENT = 6 };
+/* A coarse solve that takes fewer steps needs no more low modes. */
+enum { SHORT_SOLVE = 14, THOROUGHLY_SHORT_SOLVE = 9 };
+/* The most steps of a coarse solve. The first refinement needs no low modes, and so stops early. */
+enum { MOST_STEPS = 200, STEPS_WITHOUT_MODES = 16, STEPS_WITH_SOME_MODES = 32 };
 
 typedef struct multigrid {
     qs_precond base;
@@ -21,13 +28,13 @@ typedef struct multigrid {
     bool lone;      /* this quark gets the smoother alone */
 } multigrid;
 
-static qs_status cycle(multigrid *self, void *out, const void *in) {
+static qs_status cycle(multigrid *self, void *out, const void *in, int most_steps) {
     qs_timers *timers = self->host->timers;
     qs_restrict(&self->prolongator, QS_EVEN, self->coarse.b, in);
     const bool setting_up = timers && timers->current == QS_PHASE_SETUP;
     const qs_phase phase =
         qs_timers_switch(timers, setting_up ? QS_PHASE_SETUP : QS_PHASE_COARSE_SOLVE);
-    const qs_status status = qs_coarse_solve(&self->coarse);
+    const qs_status status = qs_coarse_solve(&self->coarse, most_steps);
     qs_timers_switch(timers, phase);
     QS_TRY(status);
     qs_prolong(&self->prolongator, QS_EVEN, out, self->coarse.x);
@@ -44,7 +51,6 @@ static qs_status set_coarse_quark(multigrid *self) {
 
 static qs_status take_up_coarse(multigrid *self) {
     self->lone = false;
-    QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_WITH_COARSE));
     return set_coarse_quark(self);
 }
 
@@ -57,12 +63,12 @@ double qs_multigrid_saving(double rate) {
 static qs_status follow_quark(qs_precond *base) {
     multigrid *self = (multigrid *)base;
     const qs_quark quark = self->host->single.quark;
+    QS_TRY(qs_precond_tune(self->host));
     if (quark.mass <= self->light.mass &&
         fabs(quark.twisted_mass) <= fabs(self->light.twisted_mass))
         return take_up_coarse(self);
     self->lone = true;
-    QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_ALONE));
-    const bool pays = qs_multigrid_saving(qs_smoother_rate(&self->host->smoother)) > 0;
+    const bool pays = qs_multigrid_saving(self->host->smoother.tuning.rate) > 0;
     if (!qs_comm_any(self->algebra.comm, pays))
         return QS_OK;
     self->light = quark;
@@ -74,7 +80,7 @@ static qs_status apply(qs_precond *base, void *out, const void *in) {
     enum { LONE_TURNS = 9 };
     multigrid *self = (multigrid *)base;
     if (!self->lone)
-        return cycle(self, out, in);
+        return cycle(self, out, in, MOST_STEPS);
     qs_smoother_add(&self->host->smoother, out, NULL, in);
     return base->turns == LONE_TURNS ? take_up_coarse(self) : QS_OK;
 }
@@ -82,7 +88,6 @@ static qs_status apply(qs_precond *base, void *out, const void *in) {
 static void forget(qs_precond *base) {
     multigrid *self = (multigrid *)base;
     self->light.mass = NAN;
-    qs_coarse_solver_forget(&self->coarse);
 }
 
 static qs_status heed_caller(const multigrid *self) {
@@ -97,16 +102,17 @@ static qs_status coarsen(multigrid *self, float *(*tests)[2], int batches, qs_er
     QS_TRY(heed_caller(self));
     QS_TRY(qs_prolongator_build(&self->prolongator, tests, error));
     forget(&self->base);
-    return qs_coarse_build(&self->coarse.op, op, (float *[]){self->residual, op->odd}, error);
+    self->coarse.modes.sets = 0;
+    QS_TRY(qs_coarse_build(&self->coarse.op, op, (float *[]){self->residual, op->odd}, error));
+    return set_coarse_quark(self);
 }
 
 /* One step of inverse iteration. Each batch's odd field is free, and takes the result. */
-static qs_status refine(multigrid *self, float *(*tests)[2], int batches) {
-    QS_TRY(set_coarse_quark(self));
+static qs_status refine(multigrid *self, float *(*tests)[2], int batches, int most_steps) {
     for (int i = 0; i < batches; i++) {
         float *refined = tests[i][QS_ODD];
         QS_TRY(heed_caller(self));
-        QS_TRY(cycle(self, refined, tests[i][QS_EVEN]));
+        QS_TRY(cycle(self, refined, tests[i][QS_EVEN], most_steps));
         qs_algebra_normalise(&self->algebra, refined);
         tests[i][QS_ODD] = tests[i][QS_EVEN];
         tests[i][QS_EVEN] = refined;
@@ -114,28 +120,47 @@ static qs_status refine(multigrid *self, float *(*tests)[2], int batches) {
     return QS_OK;
 }
 
-static qs_status adapt(multigrid *self, float *(*tests)[2], int batches, qs_error *error) {
+static qs_status damp_noise(multigrid *self, float *field, int first_stream) {
     const qs_operator *op = &self->host->single;
-    QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_ALONE));
-    for (int i = 0; i < batches; i++) {
-        qs_field_noise(op->layout, QS_EVEN, op->format.width, tests[i][QS_EVEN],
-                       i * op->format.width);
-        qs_clear_open_ends(self->host->dirac, op->format, 1, tests[i][QS_EVEN]);
-        qs_algebra_normalise(&self->algebra, tests[i][QS_EVEN]);
-        for (int round = 0; round < DAMPING_ROUNDS; round++) {
-            QS_TRY(heed_caller(self));
-            qs_schur_residual(op, self->residual, NULL, tests[i][QS_EVEN]);
-            qs_smoother_add(&self->host->smoother, tests[i][QS_EVEN], tests[i][QS_EVEN],
-                            self->residual);
-            qs_algebra_normalise(&self->algebra, tests[i][QS_EVEN]);
-        }
+    qs_field_noise(op->layout, QS_EVEN, op->format.width, field, first_stream);
+    qs_clear_open_ends(self->host->dirac, op->format, 1, field);
+    qs_algebra_normalise(&self->algebra, field);
+    for (int round = 0; round < DAMPING_ROUNDS; round++) {
+        QS_TRY(heed_caller(self));
+        qs_schur_residual(op, self->residual, NULL, field);
+        qs_smoother_add(&self->host->smoother, field, field, self->residual);
+        qs_algebra_normalise(&self->algebra, field);
     }
-    QS_TRY(qs_precond_tune(self->host, QS_SMOOTHER_WITH_COARSE));
-    for (int round = 0; round < REFINING_ROUNDS; round++) {
-        QS_TRY(coarsen(self, tests, batches, error));
-        QS_TRY(refine(self, tests, batches));
+    return QS_OK;
+}
+
+/* `enough` says whether that many sets were. */
+static qs_status find_modes(multigrid *self, int most_sets, int short_solve, bool *enough) {
+    const qs_low_modes *modes = &self->coarse.modes;
+    *enough = false;
+    while (!*enough && modes->sets < most_sets && modes->sets < modes->most_sets) {
+        QS_TRY(heed_caller(self));
+        QS_TRY(qs_coarse_solver_add_modes(&self->coarse, short_solve, enough));
     }
-    return coarsen(self, tests, batches, error);
+    *enough |= modes->sets == modes->most_sets && modes->sets < most_sets;
+    return QS_OK;
+}
+
+static qs_status adapt(multigrid *self, float *(*tests)[2], int batches, qs_error *error) {
+    QS_TRY(qs_precond_tune(self->host));
+    for (int i = 0; i < batches; i++)
+        QS_TRY(damp_noise(self, tests[i][QS_EVEN], i * self->algebra.format.width));
+    QS_TRY(coarsen(self, tests, batches, error));
+    QS_TRY(refine(self, tests, batches, STEPS_WITHOUT_MODES));
+    QS_TRY(coarsen(self, tests, batches, error));
+    bool enough;
+    QS_TRY(find_modes(self, SETS_FOR_ONE_REFINEMENT, SHORT_SOLVE, &enough));
+    if (enough && !self->host->thorough)
+        return QS_OK;
+    QS_TRY(refine(self, tests, batches, STEPS_WITH_SOME_MODES));
+    QS_TRY(coarsen(self, tests, batches, error));
+    return find_modes(self, QS_MOST_MODE_SETS,
+                      self->host->thorough ? THOROUGHLY_SHORT_SOLVE : SHORT_SOLVE, &enough);
 }
 
 static qs_status set_up(qs_precond *base, qs_error *error) {
@@ -182,11 +207,12 @@ double qs_multigrid_site_bytes(const qs_geometry *geometry, const qs_action *act
     int extents[4];
     qs_blocks_choose(geometry, action, extents);
     const int vectors = qs_test_vector_count(extents, QS_MAX_TEST_VECTORS);
-    const qs_krylov_settings settings = {.restart = QS_COARSE_RESTART,
-                                         .recycle = QS_COARSE_RECYCLE};
+    const qs_krylov_settings settings = {.restart = QS_COARSE_RESTART};
+    const qs_geometry coarse = qs_blocks_geometry(geometry, extents);
     const double coarse_fields = 3 + (double)qs_krylov_vector_count(&settings, 1, false) / 2;
-    const double block = (4 + 2 * (QS_DIRECTIONS + 1)) * (double)qs_coarse_matrix_reals(vectors) +
-                         coarse_fields * 16 * vectors * width;
+    const double block = 2 * (QS_DIRECTIONS + 2) * (double)qs_coarse_matrix_reals(vectors) +
+                         coarse_fields * 16 * vectors * width +
+                         (double)qs_low_modes_bytes(&coarse, vectors) / (double)coarse.volume;
     const double prolongator = 2.0 * QS_SPINOR_REALS * vectors, tests = 2 * prolongator;
     const double residual = 2.0 * QS_SPINOR_REALS * width;
     return residual + prolongator + tests + block / (double)qs_box_volume(extents);

@@ -17,7 +17,7 @@ double qs_multigrid_saving(double rate);
 enum { QS_FEW_TEST_VECTORS = 12 };
 
 /* In Wilson hops of twelve columns: the set-up's time with few test vectors, and the saving from
- * which the most repay theirs. */
-enum { QS_SETUP_HOPS = 60, QS_SAVING_FOR_MOST_VECTORS = 800 };
+ * which the most repay theirs, and from which a thorough set-up does. */
+enum { QS_SETUP_HOPS = 60, QS_SAVING_FOR_MOST_VECTORS = 700, QS_SAVING_FOR_THOROUGH_SETUP = 3000 };
 
 #endif

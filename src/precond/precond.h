@@ -13,14 +13,15 @@ typedef struct qs_precond_host {
     qs_operator single;
     qs_smoother smoother;
     int test_vectors; /* for multigrid */
+    bool thorough;    /* so many solves will follow that a longer set-up pays */
     qs_timers *timers;
     /* For long set-ups: whether the caller wants to stop. The same on all ranks. */
     bool (*interrupted)(void *owner);
     void *owner;
 } qs_precond_host;
 
-static inline qs_status qs_precond_tune(qs_precond_host *host, qs_smoother_role role) {
-    return qs_smoother_tune(&host->smoother, &host->dirac->action, role);
+static inline qs_status qs_precond_tune(qs_precond_host *host) {
+    return qs_smoother_tune(&host->smoother, &host->dirac->action);
 }
 
 /* The first member of each preconditioner's own struct. Steps that it does not need are NULL. */

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "lattice/core/status.h"
 #include "lattice/dirac/algebra.h"
 #include "src/krylov/dense.h"
 
@@ -97,14 +98,45 @@ static qs_status find_roots(const qs_spectrum_sample *sample, int n, double comp
     for (int k = 0; k < n; k++)
         if (!(cabs(roots[k]) >= SMALLEST_ROOT && isfinite(cabs(roots[k]))))
             roots[k] = cabs(roots[k]) < SMALLEST_ROOT ? SMALLEST_ROOT : 1;
-    order_roots(roots, n);
+    return QS_OK;
+}
+
+/* From the roots of the residual's polynomial R to those of p(z) = (1 - R(z)) / z. They are the
+ * eigenvalues of p's companion matrix in u = 1 - z, which is small where the spectrum lies. */
+static qs_status factorise_inverse(const double complex *residual_roots,
+                                   qs_ssor_polynomial *polynomial) {
+    const int n = polynomial->degree - 1;
+    double complex r[QS_MAX_SSOR_STEPS + 1] = {1}, p[QS_MAX_SSOR_STEPS] = {0};
+    for (int k = 0; k <= n; k++) { /* p += R / root, then R *= 1 - (1 - u) / root */
+        const double complex step = 1 / residual_roots[k];
+        for (int i = 0; i <= k; i++)
+            p[i] += step * r[i];
+        for (int i = k + 1; i >= 0; i--)
+            r[i] = (1 - step) * r[i] + (i ? step * r[i - 1] : 0);
+        polynomial->factor += step;
+    }
+    if (n == 0)
+        return QS_OK;
+    double complex companion[QS_MAX_SSOR_STEPS * QS_MAX_SSOR_STEPS] = {0};
+    for (int i = 0; i < n; i++) {
+        companion[(n - 1) * n + i] = -p[i] / p[n];
+        if (i > 0)
+            companion[(i - 1) * n + i] = 1;
+    }
+    QS_TRY(qs_dense_eigen(n, companion, NULL, polynomial->roots, NULL));
+    for (int i = 0; i < n; i++)
+        polynomial->roots[i] = 1 - polynomial->roots[i];
+    order_roots(polynomial->roots, n);
     return QS_OK;
 }
 
 qs_status qs_gmres_polynomial(const qs_spectrum_sample *sample, int degree, const qs_comm *comm,
                               qs_ssor_polynomial *polynomial) {
     *polynomial = (qs_ssor_polynomial){.relaxation = sample->relaxation, .degree = degree};
-    const qs_status status = find_roots(sample, degree, polynomial->roots);
+    double complex residual_roots[QS_MAX_SSOR_STEPS];
+    qs_status status = find_roots(sample, degree, residual_roots);
+    if (status == QS_OK)
+        status = factorise_inverse(residual_roots, polynomial);
     /* LAPACK may round, and so order the roots, differently on each rank. */
     qs_comm_broadcast(comm, polynomial, sizeof *polynomial, 0);
     return qs_comm_agree(comm, status, NULL);

@@ -20,40 +20,56 @@ void qs_smoother_free(qs_smoother *smoother) {
 }
 
 double qs_smoother_site_bytes(const qs_geometry *geometry, bool site_term, int width) {
-    const double tables = 48, fields = 3 + (double)qs_surface(geometry) / (double)geometry->volume;
+    const double tables = 50, fields = 2 + (double)qs_surface(geometry) / (double)geometry->volume;
     return tables + sizeof(float) * QS_SAMPLE_REALS +
            sizeof(uint16_t) * (QS_LINK_REALS * (1 + site_term) + fields * QS_SPINOR_REALS * width);
+}
+
+void qs_smoother_follow_links(qs_smoother *smoother) {
+    qs_ssor_follow_links(&smoother->ssor);
+    smoother->kept_count = 0;
+}
+
+/* n steps leave about exp(-rate n) / n of noise. At the critical mass only the finite volume keeps
+ * the rate above zero. */
+static double rate_of(const qs_spectrum_sample *sample, double volume) {
+    const double *residuals = sample->residuals;
+    const int last = sample->steps, first = 2 * last / 3;
+    if (first == 0 || !(residuals[last] > 0))
+        return INFINITY;
+    const double rate = log(residuals[first] * first / (residuals[last] * last)) / (last - first);
+    return hypot(fmax(rate, 0), 10 / sqrt(volume));
 }
 
 /* Over-relaxation gains steadily up to a point, and beyond it the triangular solves blow up. That
  * point comes earlier where hops in time are the stronger, and far earlier beyond the critical
  * mass, so a relaxation that does not work is lowered. */
-qs_status qs_smoother_tune(qs_smoother *smoother, const qs_action *action, qs_smoother_role role) {
-    static const double relaxations[] = {
-        [QS_SMOOTHER_ALONE] = 1.27, [QS_SMOOTHER_WITH_COARSE] = 1.2};
+static qs_status find_tuning(qs_smoother *smoother, const qs_action *action) {
     /* More steps save outer iterations, but leave more of the last one unused. */
     const int degree = smoother->ssor.inverse ? 8 : 10;
-    const double worst_residual = 0.3, least_relaxation = 0.25;
-    qs_spectrum_sample *sample = &smoother->sample;
-    const qs_comm *comm = smoother->ssor.single->layout->geometry.comm;
+    const double over_relaxation = 0.24, worst_residual = 0.3, least_relaxation = 0.25;
+    const qs_geometry *geometry = &smoother->ssor.single->layout->geometry;
     const double weight = qs_spatial_weight(action);
-    double relaxation = 1 + (relaxations[role] - 1) * (weight < 0.7 || weight > 1.4 ? 0.7 : 1);
+    double relaxation = 1 + over_relaxation * (weight < 0.7 || weight > 1.4 ? 0.7 : 1);
+    qs_spectrum_sample sample;
     do {
-        qs_sample_spectrum(&smoother->ssor, relaxation, degree, smoother->room, sample);
+        qs_sample_spectrum(&smoother->ssor, relaxation, degree, smoother->room, &sample);
         relaxation *= 0.75;
-    } while (qs_comm_any(comm, !(sample->residuals[sample->steps] < worst_residual)) &&
+    } while (qs_comm_any(geometry->comm, !(sample.residuals[sample.steps] < worst_residual)) &&
              relaxation > least_relaxation);
-    return qs_gmres_polynomial(sample, sample->steps, comm, &smoother->polynomial);
+    smoother->tuning.quark = smoother->ssor.single->quark;
+    smoother->tuning.rate = rate_of(&sample, (double)geometry->global_volume);
+    return qs_gmres_polynomial(&sample, sample.steps, geometry->comm, &smoother->tuning.polynomial);
 }
 
-/* n steps leave about exp(-rate n) / n of noise. At the critical mass only the finite volume keeps
- * the rate above zero. */
-double qs_smoother_rate(const qs_smoother *smoother) {
-    const double *residuals = smoother->sample.residuals;
-    const int last = smoother->sample.steps, first = 2 * last / 3;
-    if (first == 0 || !(residuals[last] > 0))
-        return INFINITY;
-    const double rate = log(residuals[first] * first / (residuals[last] * last)) / (last - first);
-    const double volume = (double)smoother->ssor.single->layout->geometry.global_volume;
-    return hypot(fmax(rate, 0), 10 / sqrt(volume));
+qs_status qs_smoother_tune(qs_smoother *smoother, const qs_action *action) {
+    for (int i = 0; i < smoother->kept_count; i++)
+        if (qs_same_quark(smoother->kept[i].quark, smoother->ssor.single->quark)) {
+            smoother->tuning = smoother->kept[i];
+            return QS_OK;
+        }
+    QS_TRY(find_tuning(smoother, action));
+    if (smoother->kept_count < QS_KEPT_TUNINGS)
+        smoother->kept[smoother->kept_count++] = smoother->tuning;
+    return QS_OK;
 }

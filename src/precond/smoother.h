@@ -5,12 +5,20 @@
 
 #include "src/precond/roots.h"
 
-typedef enum qs_smoother_role { QS_SMOOTHER_ALONE, QS_SMOOTHER_WITH_COARSE } qs_smoother_role;
+typedef struct qs_tuning {
+    qs_quark quark;
+    qs_ssor_polynomial polynomial;
+    double rate; /* the logarithm of the gain that a hop alone will keep up over a solve */
+} qs_tuning;
+
+enum { QS_KEPT_TUNINGS = 32 };
 
 typedef struct qs_smoother {
     qs_ssor ssor;
-    qs_spectrum_sample sample;
-    qs_ssor_polynomial polynomial;
+    qs_tuning tuning;
+    /* Those of the first quarks on these links, for the next source. */
+    qs_tuning kept[QS_KEPT_TUNINGS];
+    int kept_count;
     float *room;
 } qs_smoother;
 
@@ -19,15 +27,15 @@ qs_status qs_smoother_init(qs_smoother *smoother, const qs_operator *single, qs_
 void qs_smoother_free(qs_smoother *smoother);
 double qs_smoother_site_bytes(const qs_geometry *geometry, bool site_term, int width);
 
-/* Finds the polynomial for the present quark. Collective. */
-qs_status qs_smoother_tune(qs_smoother *smoother, const qs_action *action, qs_smoother_role role);
+/* After the operator's links have changed. */
+void qs_smoother_follow_links(qs_smoother *smoother);
 
-/* Once tuned to work alone: the logarithm of the gain that a hop will keep up over a solve. */
-double qs_smoother_rate(const qs_smoother *smoother);
+/* Finds the tuning for the present quark. Collective. */
+qs_status qs_smoother_tune(qs_smoother *smoother, const qs_action *action);
 
 static inline void qs_smoother_add(const qs_smoother *smoother, float *out, const float *base,
                                    const float *in) {
-    qs_ssor_solve(&smoother->ssor, &smoother->polynomial, out, base, in);
+    qs_ssor_solve(&smoother->ssor, &smoother->tuning.polynomial, out, base, in);
 }
 
 #endif

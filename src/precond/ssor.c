@@ -8,7 +8,7 @@ typedef struct ssor_precond {
 } ssor_precond;
 
 static qs_status follow_quark(qs_precond *base) {
-    return qs_precond_tune(((ssor_precond *)base)->host, QS_SMOOTHER_ALONE);
+    return qs_precond_tune(((ssor_precond *)base)->host);
 }
 
 static qs_status apply(qs_precond *base, void *out, const void *in) {

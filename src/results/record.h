@@ -29,7 +29,7 @@ typedef struct qs_mass_record {
 typedef struct qs_record {
     const char *file, *stem;
     int configuration; /* its index in the run */
-    qs_error failure; /* of the whole configuration, which then has no result */
+    qs_error failure;  /* of the whole configuration, which then has no result */
     char real_path[QS_PATH_BYTES];
     char origin[QS_PATH_BYTES]; /* the place of the gauge file when its result was first made */
     qs_stamp stamp;             /* of the gauge file, from before it was read */

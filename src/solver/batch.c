@@ -1,6 +1,7 @@
 #include "src/solver/batch.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
@@ -20,16 +21,16 @@ qs_status qs_batch_init(qs_batch *batch, const qs_dirac *dirac, int width, qs_si
     QS_TRY(qs_slices_init(&batch->slices, &batch->layout, width, error));
     batch->b = qs_algebra_field(&batch->algebra);
     batch->x = qs_algebra_field(&batch->algebra);
-    batch->r = qs_algebra_field(&batch->algebra);
-    if (!batch->b || !batch->x || !batch->r)
+    if (!batch->b || !batch->x)
         return QS_FAIL(error, QS_OUT_OF_MEMORY, "out of memory for the solver's fields");
-    return QS_OK;
+    batch->b_used = qs_allocate(geometry.volume, sizeof *batch->b_used);
+    return qs_comm_allocated(comm, batch->b_used, "the solver", error);
 }
 
 void qs_batch_free(qs_batch *batch) {
     qs_release(batch->b);
     qs_release(batch->x);
-    qs_release(batch->r);
+    qs_release(batch->b_used);
     qs_release(batch->slice_residuals);
     qs_slices_free(&batch->slices);
     qs_algebra_free(&batch->algebra);
@@ -68,10 +69,11 @@ static bool touches_open_end(const qs_batch *batch) {
     return qs_comm_any(batch->algebra.comm, touches);
 }
 
-static void find_source_times(qs_batch *batch) {
+/* Their norms, and the slice on which each is largest. */
+static void measure_sources(qs_batch *batch) {
     const int width = batch->op.format.width;
     const double *norms = batch->slices.x;
-    qs_slices_measure_solution(&batch->slices, batch->b);
+    qs_slices_measure(&batch->slices, batch->b, batch->b_norms);
     for (int c = 0; c < width; c++) {
         int largest = 0;
         for (int t = 1; t < batch->slices.count; t++)
@@ -80,18 +82,31 @@ static void find_source_times(qs_batch *batch) {
     }
 }
 
+/* Sites that no source uses are never written, and so take no memory. */
+static void clear_sources(qs_batch *batch) {
+    const size_t bytes = qs_site_bytes(batch->op.format);
+#pragma omp parallel for
+    for (int64_t site = 0; site < batch->layout.geometry.volume; site++) {
+        if (batch->b_used[site])
+            memset((char *)batch->b + (size_t)site * bytes, 0, bytes);
+        batch->b_used[site] = false;
+    }
+}
+
 qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error) {
     const int width = batch->op.format.width, left = batch->job.columns - first_column;
     batch->first_column = first_column;
     batch->columns = left < width ? left : width;
+    clear_sources(batch);
     for (int c = 0; c < width; c++) {
         const qs_spinor *source =
             c < left ? batch->stream->source(batch->stream->user, first_column + c) : NULL;
         batch->scales[c] = source ? unit_scale(&batch->layout.geometry, source) : 1;
-        qs_field_import(&batch->layout, width, batch->b, c, source, batch->scales[c]);
+        if (source)
+            qs_field_import_sparse(&batch->layout, width, batch->b, c, source, batch->scales[c],
+                                   batch->b_used);
     }
-    qs_algebra_norms(&batch->algebra, batch->b, batch->b_norms);
-    find_source_times(batch);
+    measure_sources(batch);
     if (batch->dirac->open_time && touches_open_end(batch))
         return QS_FAIL(
             error, QS_BAD_INPUT,
@@ -99,17 +114,6 @@ qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error) {
             "t = 1 to %d",
             batch->layout.geometry.global[3] - 2);
     return QS_OK;
-}
-
-void qs_batch_true_residual(qs_batch *batch, int mass, double *residuals) {
-    const qs_phase phase = qs_timers_switch(batch->timers, QS_PHASE_OPERATOR);
-    qs_operator_set_quark(&batch->op, batch->dirac, batch->job.quarks[mass]);
-    qs_operator_residual(&batch->op, batch->r, batch->b, batch->x);
-    qs_slices_measure_residual(&batch->slices, batch->r, residuals);
-    for (int c = 0; c < batch->op.format.width; c++)
-        if (residuals[c] != 0)
-            residuals[c] /= batch->b_norms[c];
-    qs_timers_switch(batch->timers, phase);
 }
 
 double qs_largest_residual(const qs_batch *batch, const qs_correction *correction) {

@@ -23,7 +23,8 @@ typedef struct qs_batch {
     qs_layout layout;
     qs_operator op;
     qs_algebra algebra;
-    double *b, *x, *r;
+    double *b, *x;
+    bool *b_used; /* [site] */
     qs_slices slices;
 
     /* For one solve. */
@@ -43,10 +44,11 @@ typedef struct qs_batch {
     int source_times[QS_MAX_COLUMNS]; /* the slice on which each column of b is largest */
 } qs_batch;
 
-/* A request for D^-1 r. Arrays are by column, and residuals are relative to the batch's b. */
+/* A request for D^-1 r, with r the batch's residual. Arrays are by column, and residuals are
+ * relative to the batch's b. */
 typedef struct qs_correction {
     int mass;
-    const double *r, *residuals;
+    const double *residuals;
     const double *targets; /* 0 leaves the column alone */
     int64_t steps_so_far, max_steps;
 } qs_correction;
@@ -62,9 +64,9 @@ qs_status qs_batch_begin(qs_batch *batch, qs_error *error);
 /* Fills b with the columns from `first_column` on. */
 qs_status qs_batch_fetch(qs_batch *batch, int first_column, qs_error *error);
 
-/* r = b - D x with the full operator at the mass, and residuals[column] = |r| / |b|. The slices get
- * it too. */
-void qs_batch_true_residual(qs_batch *batch, int mass, double *residuals);
+static inline qs_source_field qs_batch_source(const qs_batch *batch) {
+    return (qs_source_field){batch->b, batch->b_used};
+}
 
 double qs_largest_residual(const qs_batch *batch, const qs_correction *correction);
 

@@ -8,6 +8,7 @@
 #include "lattice/dirac/schur.h"
 #include "src/precond/field_space.h"
 #include "src/solver/far_slices.h"
+#include "src/solver/true_residual.h"
 
 /* Leaves room for the rounding by which the full residual differs from the even-odd one. */
 static const double SAFETY = 0.95;
@@ -26,6 +27,7 @@ struct qs_double_solver {
     qs_vector *b[QS_MAX_SHIFTS], *x[QS_MAX_SHIFTS];
     double tolerances[QS_MAX_SHIFTS * QS_MAX_COLUMNS];
     qs_krylov_result results[QS_MAX_SHIFTS * QS_MAX_COLUMNS];
+    double *r;                       /* for far slices */
     int first_turn;                  /* of the Krylov solve in hand */
     const qs_correction *correction; /* while far slices are corrected; else NULL */
 };
@@ -36,6 +38,8 @@ qs_status qs_double_solver_create(qs_batch *batch, const qs_plan *plan, qs_doubl
     qs_double_solver *self = *made = calloc(1, sizeof *self);
     QS_TRY(qs_comm_allocated(comm, self, "the solver", error));
     self->batch = batch;
+    self->r = qs_algebra_field(&batch->algebra);
+    QS_TRY(qs_comm_allocated(comm, self->r, "the solver", error));
     self->even_odd = plan->preconditioner == QS_PRECONDITIONER_EVEN_ODD;
     self->algebra = qs_algebra_for(comm, batch->op.format,
                                    qs_layout_sites(&batch->layout, self->even_odd ? 1 : 2));
@@ -56,6 +60,7 @@ void qs_double_solver_destroy(qs_double_solver *self) {
         if (self->even_odd)
             qs_release(self->b[turn]);
     }
+    qs_release(self->r);
     qs_algebra_free(&self->algebra);
     free(self);
 }
@@ -136,8 +141,7 @@ static void take_solution(qs_double_solver *self, int turn, const double complex
     qs_algebra_combine(&self->algebra, 1, &self->x[turn], 1, &(void *){batch->x}, factors, add,
                        NULL);
     if (self->even_odd)
-        qs_schur_complete(op, qs_operator_part(op, batch->x, QS_ODD), batch->x, 1 / op->diagonal,
-                          qs_operator_part(op, batch->b, QS_ODD));
+        qs_operator_solve_odd(op, batch->dirac, batch->x, qs_batch_source(batch), NULL);
 }
 
 /* The residual is scaled to norm 1, as its squares may be near the end of the range. */
@@ -153,8 +157,10 @@ static qs_status correct_far_slices(void *solver, const qs_correction *correctio
         gains[c] = active ? correction->targets[c] / correction->residuals[c] : 1;
         sizes[c] = active ? correction->residuals[c] * batch->b_norms[c] : 0;
     }
-    qs_algebra_normalise(&batch->algebra, batch->r);
-    pose(self, self->first_turn, batch->r, ones, gains);
+    qs_operator_residual(operator_at(self, self->first_turn), self->r, batch->b, batch->x);
+    qs_slices_mask(&batch->slices, (qs_range){0, batch->layout.geometry.volume}, self->r);
+    qs_algebra_normalise(&batch->algebra, self->r);
+    pose(self, self->first_turn, self->r, ones, gains);
     self->correction = correction;
     const qs_status status = solve(self, 1, correction->max_steps, steps, error);
     self->correction = NULL;
@@ -172,7 +178,7 @@ static qs_status finish(qs_double_solver *self, int turn, double seconds, qs_err
         ones[c] = 1;
     take_solution(self, turn, ones, false);
     double residuals[QS_MAX_COLUMNS];
-    qs_batch_true_residual(batch, mass, residuals);
+    qs_true_residual(batch, mass, (qs_residual_extras){0}, residuals);
     qs_krylov_result *results = self->results + turn * width;
     for (int c = 0; c < width; c++)
         results[c].residual = residuals[c];

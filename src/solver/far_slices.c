@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "lattice/core/status.h"
+#include "src/solver/true_residual.h"
 
 /* Always aim for a clear gain, lest a step just miss. */
 static const double SHALLOWEST_STEP = 0.3;
@@ -48,18 +49,16 @@ qs_status qs_resolve_far_slices(qs_batch *batch, int mass, qs_krylov_result *res
                                 qs_error *error) {
     frontier now = {0};
     for (;;) {
-        qs_slices_measure_solution(&batch->slices, batch->x);
         const int64_t so_far = most_iterations(batch, results);
         const int64_t left = batch->options->max_iterations - so_far;
         if (qs_slice_tolerance(batch->options) >= 1 || left <= 0 ||
             !aim(batch, results, deepest, &now))
             return QS_OK;
-        qs_slices_mask(&batch->slices, batch->r);
-        const qs_correction correction = {mass, batch->r, now.residuals, now.targets, so_far, left};
+        const qs_correction correction = {mass, now.residuals, now.targets, so_far, left};
         qs_krylov_result steps[QS_MAX_COLUMNS];
         QS_TRY(correct(solver, &correction, steps, error));
         double residuals[QS_MAX_COLUMNS];
-        qs_batch_true_residual(batch, mass, residuals);
+        qs_true_residual(batch, mass, (qs_residual_extras){0}, residuals);
         for (int c = 0; c < batch->op.format.width; c++) {
             results[c].residual = residuals[c];
             results[c].iterations += now.targets[c] > 0 ? steps[c].iterations : 0;

@@ -5,7 +5,8 @@
 
 #include "src/solver/batch.h"
 
-/* Adds to the batch's x an approximation of D^-1 r, and fills `steps` by column. */
+/* Adds to the batch's x an approximation of D^-1 r, with r its residual on the open slices.
+ * Fills `steps` by column. */
 typedef qs_status qs_corrector(void *solver, const qs_correction *correction,
                                qs_krylov_result *steps, qs_error *error);
 

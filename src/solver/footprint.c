@@ -29,8 +29,8 @@ static double double_precision_bytes(const qs_plan *plan, const qs_job *job) {
                                          .project = qs_method_shares_space(plan->method)};
     const double vectors = (double)qs_krylov_vector_count(&settings, job->mass_count, false);
     if (plan->preconditioner == QS_PRECONDITIONER_NONE)
-        return 4 * half_field(plan) * (vectors + job->mass_count);
-    return 2 * half_field(plan) * (vectors + 2 * job->mass_count + 1);
+        return 4 * half_field(plan) * (vectors + job->mass_count + 1);
+    return 2 * half_field(plan) * (vectors + 2 * job->mass_count + 3);
 }
 
 static double mixed_precision_bytes(const qs_plan *plan, const qs_job *job) {
@@ -43,7 +43,7 @@ static double mixed_precision_bytes(const qs_plan *plan, const qs_job *job) {
     if (kind->name == QS_PRECONDITIONER_NONE)
         vectors *= 2;
     double bytes = 4 * MATRICES * (site_term ? 3 : 1) +
-                   half_field(plan) * (2 * plan->keep + 5 + vectors + halo_fields(job->geometry));
+                   half_field(plan) * (5 + vectors + halo_fields(job->geometry));
     if (kind->create)
         bytes += qs_smoother_site_bytes(job->geometry, site_term, plan->width);
     if (kind->site_bytes)
@@ -52,8 +52,10 @@ static double mixed_precision_bytes(const qs_plan *plan, const qs_job *job) {
 }
 
 int64_t qs_plan_footprint(const qs_plan *plan, const qs_job *job) {
-    const double dirac = TABLES + 8 * MATRICES * (1 + (int)qs_job_site_term(job));
-    const double batch = half_field(plan) * (12 + 2 * halo_fields(job->geometry));
+    const qs_site_term common = qs_site_term_for(job->action, 0, NULL);
+    const int matrices = 1 + (common != QS_NO_SITE_TERM) + (common == QS_QUARK_SITE_TERM);
+    const double dirac = TABLES + 8 * MATRICES * matrices;
+    const double batch = half_field(plan) * (8 + 2 * halo_fields(job->geometry));
     const double solver = plan->mixed_precision ? mixed_precision_bytes(plan, job)
                                                 : double_precision_bytes(plan, job);
     return FIXED_BYTES + qs_shared_space_bytes(job, plan->keep, plan->width) +

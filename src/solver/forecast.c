@@ -27,8 +27,8 @@ static double unshared_part(const qs_plan *plan, int mass_count) {
     return plan->keep == 0 ? 1 : fmin(0.7, most_whole_solves / mass_count);
 }
 
-int qs_test_vectors_for(const qs_plan *plan, const qs_job *job, qs_rates rates, double tolerance,
-                        int solves) {
+double qs_forecast_saving(const qs_plan *plan, const qs_job *job, qs_rates rates, double tolerance,
+                          int solves) {
     const double fastest = 4; /* a quark that one step solves has no rate */
     const double lightest = fmin(rates.lightest, fastest), heaviest = fmin(rates.heaviest, fastest);
     double weights[QS_MAX_SHIFTS], saving = 0;
@@ -39,8 +39,6 @@ int qs_test_vectors_for(const qs_plan *plan, const qs_job *job, qs_rates rates, 
     saving *= -log(tolerance) * unshared_part(plan, job->mass_count);
     saving *= qs_job_site_term(job) == QS_NO_SITE_TERM ? 1 : 1.4; /* which SSOR applies twice */
     /* A narrow batch slows the set-up as it does the solves, but the set-up has as many columns. */
-    saving *= solves * ceil((double)job->columns / plan->width) * plan->width / QS_MAX_COLUMNS;
-    return saving > QS_SAVING_FOR_MOST_VECTORS ? QS_MAX_TEST_VECTORS
-           : saving > QS_SETUP_HOPS            ? QS_FEW_TEST_VECTORS
-                                               : 0;
+    return saving * solves * ceil((double)job->columns / plan->width) * plan->width /
+           QS_MAX_COLUMNS;
 }

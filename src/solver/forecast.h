@@ -12,8 +12,8 @@ typedef struct qs_rates {
 /* How far each quark lies from the lightest, from 0 to 1. */
 void qs_quark_weights(const qs_job *job, double *weights);
 
-/* The test vectors that serve `solves` such jobs best; 0 if none would repay their set-up. */
-int qs_test_vectors_for(const qs_plan *plan, const qs_job *job, qs_rates rates, double tolerance,
-                        int solves);
+/* What multigrid would save on `solves` such jobs, in Wilson hops of twelve columns. */
+double qs_forecast_saving(const qs_plan *plan, const qs_job *job, qs_rates rates, double tolerance,
+                          int solves);
 
 #endif

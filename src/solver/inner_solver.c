@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "lattice/core/memory.h"
 #include "lattice/core/status.h"
@@ -128,7 +129,7 @@ static void load(qs_inner_solver *self, subject wanted) {
     if (wanted.fingerprint != self->loaded.fingerprint || isnan(self->loaded.quark.mass)) {
         qs_operator_load(&host->single, self->batch->dirac);
         if (has_smoother(self))
-            qs_ssor_follow_links(&host->smoother.ssor);
+            qs_smoother_follow_links(&host->smoother);
     }
     qs_operator_set_quark(&host->single, self->batch->dirac, wanted.quark);
     if (has_smoother(self))
@@ -149,8 +150,8 @@ qs_status qs_inner_solver_rates(qs_inner_solver *self, qs_rates *rates, qs_error
             continue;
         load(self, wanted[i]);
         self->method.tuned = false;
-        const bool tuned = qs_precond_tune(&self->host, QS_SMOOTHER_ALONE) == QS_OK;
-        self->rates[i] = tuned ? qs_smoother_rate(&self->host.smoother) : INFINITY;
+        const bool tuned = qs_precond_tune(&self->host) == QS_OK;
+        self->rates[i] = tuned ? self->host.smoother.tuning.rate : INFINITY;
         self->rated[i] = wanted[i];
     }
     qs_timers_switch(self->host.timers, phase);
@@ -178,6 +179,7 @@ qs_status qs_inner_solver_adopt(qs_inner_solver *self, const qs_plan *plan, qs_e
     free_method(m);
     m->plan = *plan;
     self->host.test_vectors = plan->test_vectors;
+    self->host.thorough = plan->thorough;
     m->algebra = qs_algebra_for(batch->comm, self->host.single.format,
                                 qs_layout_sites(&batch->layout, is_even_odd(self) ? 1 : 2));
     qs_precond_creator *create = qs_precond_kind_of(plan->preconditioner)->create;
@@ -270,18 +272,20 @@ static int monitor(void *context, int shift, int64_t steps, double residual) {
                             residual * self->residual_scale);
 }
 
-/* Solves for z. The right-hand side has columns of norm 1, and for even-odd it comes in z. */
-static qs_status solve(qs_inner_solver *self, float *z, qs_krylov_result *results,
+static qs_status solve(qs_inner_solver *self, const qs_residual_copy *r, qs_krylov_result *results,
                        qs_error *error) {
     const qs_correction *job = self->correction;
     const qs_operator *op = &self->host.single;
     double norms[QS_MAX_COLUMNS], tolerances[QS_MAX_COLUMNS];
+    float *z = r->field;
     if (is_even_odd(self))
         qs_schur_reduce(op, 1, self->b, z);
+    else
+        memcpy(self->b, z, (size_t)op->layout->geometry.volume * qs_site_bytes(op->format));
     qs_algebra_norms(&self->method.algebra, self->b, norms);
     self->residual_scale = 0;
     for (int c = 0; c < op->format.width; c++) {
-        const double start = norms[c] * job->residuals[c];
+        const double start = norms[c] / (r->scales[c] * self->batch->b_norms[c]);
         const bool active = job->targets[c] > 0 && start > 0;
         tolerances[c] = active ? job->targets[c] / start : 1;
         self->residual_scale = fmax(self->residual_scale, active ? start : 0);
@@ -312,8 +316,9 @@ static qs_status solve(qs_inner_solver *self, float *z, qs_krylov_result *result
     return QS_OK;
 }
 
-qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction, float *z,
-                         double *scales, qs_krylov_result *results, qs_error *error) {
+qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction,
+                         const qs_residual_copy *r, double *scales, qs_krylov_result *results,
+                         qs_error *error) {
     const qs_batch *batch = self->batch;
     const qs_format format = batch->op.format;
     self->correction = correction;
@@ -321,23 +326,18 @@ qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction,
     const qs_status status = prepare(self, correction->mass, error);
     qs_timers_switch(batch->timers, phase);
     QS_TRY(status);
-    double down[QS_MAX_COLUMNS];
-    for (int c = 0; c < format.width; c++) {
-        down[c] =
-            correction->targets[c] > 0 ? 1 / (correction->residuals[c] * batch->b_norms[c]) : 0;
+    for (int c = 0; c < format.width; c++)
         results[c] = (qs_krylov_result){.status = self->method.status};
-    }
     if (self->method.precond)
         self->method.precond->turns = 0;
-    if (self->method.status == QS_OK) {
-        qs_field_narrow(format, batch->algebra.sites, is_even_odd(self) ? z : self->b,
-                        correction->r, down);
-        QS_TRY(solve(self, z, results, error));
-    }
+    if (self->method.status == QS_OK)
+        QS_TRY(solve(self, r, results, error));
     for (int c = 0; c < format.width; c++) {
         const bool usable = results[c].status == QS_OK || results[c].status == QS_STAGNATED ||
                             results[c].status == QS_ITERATION_LIMIT;
-        scales[c] = usable && down[c] > 0 ? 1 / (down[c] * self->host.single.diagonal) : 0;
+        scales[c] = usable && correction->targets[c] > 0
+                        ? 1 / (r->scales[c] * self->host.single.diagonal)
+                        : 0;
     }
     return QS_OK;
 }

@@ -2,8 +2,8 @@
 #ifndef QS_SOLVER_INNER_SOLVER_H
 #define QS_SOLVER_INNER_SOLVER_H
 
-#include "src/solver/batch.h"
 #include "src/solver/forecast.h"
+#include "src/solver/true_residual.h"
 
 typedef struct qs_inner_solver qs_inner_solver;
 
@@ -20,10 +20,11 @@ qs_status qs_inner_solver_adopt(qs_inner_solver *self, const qs_plan *plan, qs_e
 /* Makes the next solves independent of the earlier ones, but for a recycle space. */
 void qs_inner_solver_forget(qs_inner_solver *self);
 
-/* The correction is scales z, on both parities. A column that failed or was left alone has the
- * scale 0. Sets the preconditioner up first if the operator is new. Returns like qs_krylov_solve.
- */
-qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction, float *z,
-                         double *scales, qs_krylov_result *results, qs_error *error);
+/* Replaces the copy of the residual by z. The correction is scales z, on both parities. A column
+ * that failed or was left alone has the scale 0. Sets the preconditioner up first if the operator
+ * is new. Returns like qs_krylov_solve. */
+qs_status qs_inner_solve(qs_inner_solver *self, const qs_correction *correction,
+                         const qs_residual_copy *r, double *scales, qs_krylov_result *results,
+                         qs_error *error);
 
 #endif

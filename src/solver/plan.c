@@ -158,10 +158,12 @@ qs_status qs_plan_choose(const qs_options *options, const qs_job *job, qs_plan *
                    ceil((double)plan->bytes / (1 << 20)), floor((double)budget / (1 << 20)));
 }
 
-void qs_plan_set_test_vectors(const qs_options *options, const qs_job *job, int vectors,
-                              qs_plan *plan) {
-    if (vectors > 0 || !qs_plan_is_open(options, plan)) {
-        plan->test_vectors = vectors ? vectors : QS_FEW_TEST_VECTORS;
+void qs_plan_choose_set_up(const qs_options *options, const qs_job *job, double saving,
+                           qs_plan *plan) {
+    if (saving > QS_SETUP_HOPS || !qs_plan_is_open(options, plan)) {
+        plan->test_vectors =
+            saving > QS_SAVING_FOR_MOST_VECTORS ? QS_MAX_TEST_VECTORS : QS_FEW_TEST_VECTORS;
+        plan->thorough = saving > QS_SAVING_FOR_THOROUGH_SETUP;
         return;
     }
     plan->preconditioner = QS_PRECONDITIONER_SSOR;
@@ -216,7 +218,7 @@ bool qs_plan_fall_back(const qs_options *options, const qs_job *job, qs_plan *pl
 bool qs_plan_same_solver(const qs_plan *a, const qs_plan *b) {
     return a->method == b->method && a->preconditioner == b->preconditioner &&
            a->restart == b->restart && a->recycle == b->recycle &&
-           a->test_vectors == b->test_vectors;
+           a->test_vectors == b->test_vectors && a->thorough == b->thorough;
 }
 
 void qs_plan_describe(const qs_plan *plan, char *text, size_t size) {

@@ -23,6 +23,7 @@ typedef struct qs_plan {
     int keep;             /* directions that the masses share */
     bool mixed_precision; /* mixed_precision.h solves it, and not double_precision.h */
     int test_vectors;     /* the most that multigrid may take; 0 without it */
+    bool thorough;        /* its set-up is to be the longer one */
     int patience;         /* iterations of one inner solve after which `auto` changes course */
     int64_t bytes;        /* a rank's operator and solver, without the caller's arrays */
     bool squeezed;        /* the budget forced smaller sizes than were wanted */
@@ -46,9 +47,10 @@ qs_status qs_plan_choose(const qs_options *options, const qs_job *job, qs_plan *
 /* Whether multigrid is only our choice, which the gauge field may overturn. */
 bool qs_plan_is_open(const qs_options *options, const qs_plan *plan);
 
-/* For a plan with multigrid. With 0 it is given up if it is open, and else gets few. */
-void qs_plan_set_test_vectors(const qs_options *options, const qs_job *job, int vectors,
-                              qs_plan *plan);
+/* For a plan with multigrid: takes the set-up that this saving repays (forecast.h). If it repays
+ * none, multigrid is given up if it is open, and else gets few test vectors. */
+void qs_plan_choose_set_up(const qs_options *options, const qs_job *job, double saving,
+                           qs_plan *plan);
 
 /* Makes a mixed-precision plan more robust, as far as the options leave that to us and the budget
  * allows. The width stays. Returns false if there is nothing further to try. */

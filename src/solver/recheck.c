@@ -2,6 +2,7 @@
 #include "src/solver/recheck.h"
 
 #include "lattice/core/status.h"
+#include "src/solver/true_residual.h"
 
 static qs_status judge_columns(qs_batch *batch, qs_error *error) {
     const qs_column_stream *stream = batch->stream;
@@ -11,8 +12,7 @@ static qs_status judge_columns(qs_batch *batch, qs_error *error) {
         qs_field_import(&batch->layout, 1, batch->x, 0, stream->solution(stream->user, 0, column),
                         batch->scales[0]);
         qs_krylov_result result = {.status = QS_OK};
-        qs_batch_true_residual(batch, 0, &result.residual);
-        qs_slices_measure_solution(&batch->slices, batch->x);
+        qs_true_residual(batch, 0, (qs_residual_extras){0}, &result.residual);
         QS_TRY(qs_batch_deliver(batch, 0, &result, 0, error));
     }
     return QS_OK;
@@ -36,9 +36,9 @@ qs_status qs_recheck(const qs_options *options, const qs_dirac *dirac, qs_quark 
     return status;
 }
 
-/* Three fields are b, x and r. Two more cover the operator's buffers and the layout's tables. */
+/* Two fields are b and x. Two more cover the operator's buffers and the layout's tables. */
 int64_t qs_recheck_bytes(const qs_job *job) {
     const bool own_term = qs_job_site_term(job) == QS_QUARK_SITE_TERM;
-    const size_t site = 5 * sizeof(qs_spinor) + own_term * QS_CLOVER_REALS * sizeof(double);
+    const size_t site = 4 * sizeof(qs_spinor) + own_term * QS_CLOVER_REALS * sizeof(double);
     return (int64_t)site * job->geometry->volume;
 }

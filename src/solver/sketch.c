@@ -1,7 +1,5 @@
 #include "src/solver/sketch.h"
 
-#include <string.h>
-
 #include "lattice/core/memory.h"
 #include "lattice/core/random.h"
 
@@ -16,9 +14,8 @@ static int8_t bucket_of(const qs_geometry *geometry, int64_t natural) {
 }
 
 qs_status qs_sketcher_init(qs_sketcher *sketcher, const qs_layout *layout, qs_format format,
-                           qs_error *error) {
+                           int threads, qs_error *error) {
     const qs_geometry *geometry = &layout->geometry;
-    const int threads = omp_get_max_threads();
     *sketcher =
         (qs_sketcher){layout, format, qs_allocate(geometry->volume, sizeof(int8_t)),
                       qs_allocate(threads * QS_SKETCH_SITES, qs_site_bytes(format)), threads};
@@ -34,40 +31,46 @@ void qs_sketcher_free(qs_sketcher *sketcher) {
     *sketcher = (qs_sketcher){0};
 }
 
+static int64_t sum_reals(const qs_sketcher *sketcher) {
+    return 2 * QS_SKETCH_LENGTH * sketcher->format.width;
+}
+
+void qs_sketcher_add(const qs_sketcher *sketcher, qs_range sites, const double *values) {
+    qs_format_kernels(sketcher->format)
+        ->add_signed(sketcher->sums + omp_get_thread_num() * sum_reals(sketcher), values,
+                     sketcher->buckets + sites.first, qs_groups(sketcher->format), sites.count);
+}
+
 /* Threads are added in order, so that a result repeats exactly. */
-static void collect(const qs_sketcher *sketcher, int threads, int bucket,
-                    double complex *sketches) {
+static void collect(const qs_sketcher *sketcher, int bucket, double complex *sketches) {
     const int width = sketcher->format.width;
-    const double complex *sums = (const double complex *)sketcher->sums + bucket * width * 12;
+    double complex *sums = (double complex *)sketcher->sums + bucket * width * 12;
     for (int column = 0; column < width; column++)
         for (int i = 0; i < 12; i++) {
-            double complex sum = 0;
-            for (int thread = 0; thread < threads; thread++)
-                sum += sums[thread * QS_SKETCH_LENGTH * width +
-                            qs_field_component(width, column, i / 3, i % 3)];
+            double complex sum = 0, *part = sums + qs_field_component(width, column, i / 3, i % 3);
+            for (int thread = 0; thread < sketcher->threads;
+                 thread++, part += QS_SKETCH_LENGTH * width) {
+                sum += *part;
+                *part = 0;
+            }
             sketches[column * QS_SKETCH_LENGTH + i * QS_SKETCH_SITES + bucket] = sum;
         }
 }
 
-void qs_sketch(const qs_sketcher *sketcher, qs_precision precision, const void *field,
-               double complex *sketches) {
-    const qs_format format = sketcher->format;
+void qs_sketcher_finish(const qs_sketcher *sketcher, double complex *sketches) {
+#pragma omp parallel for
+    for (int bucket = 0; bucket < QS_SKETCH_SITES; bucket++)
+        collect(sketcher, bucket, sketches);
+    qs_comm_sum(sketcher->layout->geometry.comm, (double *)sketches, sum_reals(sketcher));
+}
+
+void qs_sketch(const qs_sketcher *sketcher, const double *field, double complex *sketches) {
     const qs_sites sites = qs_layout_sites(sketcher->layout, 2);
-    const int reals = 2 * QS_SKETCH_LENGTH * format.width;
 #pragma omp parallel num_threads(sketcher->threads)
-    {
-        double *sums = sketcher->sums + (int64_t)omp_get_thread_num() * reals;
-        memset(sums, 0, (size_t)reals * sizeof *sums);
-        for (int stretch = 0; stretch < sites.stretches; stretch++) {
-            const qs_range own = qs_thread_stretch(sites, stretch);
-            qs_format_kernels(format)->add_signed(sums, field, precision == QS_SINGLE,
-                                                  sketcher->buckets, qs_groups(format), own.first,
-                                                  own.count);
-        }
-#pragma omp barrier
-#pragma omp for
-        for (int bucket = 0; bucket < QS_SKETCH_SITES; bucket++)
-            collect(sketcher, omp_get_num_threads(), bucket, sketches);
+    for (int stretch = 0; stretch < sites.stretches; stretch++) {
+        const qs_range own = qs_thread_stretch(sites, stretch);
+        qs_sketcher_add(sketcher, own,
+                        field + own.first * sketcher->format.width * QS_SPINOR_REALS);
     }
-    qs_comm_sum(sketcher->layout->geometry.comm, (double *)sketches, reals);
+    qs_sketcher_finish(sketcher, sketches);
 }

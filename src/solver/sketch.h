@@ -19,12 +19,16 @@ typedef struct qs_sketcher {
 
 /* Collective. After a failure it must still be freed. */
 qs_status qs_sketcher_init(qs_sketcher *sketcher, const qs_layout *layout, qs_format format,
-                           qs_error *error);
+                           int threads, qs_error *error);
 void qs_sketcher_free(qs_sketcher *sketcher);
 
-/* sketches[column][QS_SKETCH_LENGTH], of a single- or double-precision field on both parities. It
- * does not depend on the ranks. Collective. */
-void qs_sketch(const qs_sketcher *sketcher, qs_precision precision, const void *field,
-               double complex *sketches);
+/* Any of the first `threads` threads adds some sites of a field on both parities, whose values it
+ * gives. Once all are in, qs_sketcher_finish gives sketches[column][QS_SKETCH_LENGTH], which do not
+ * depend on the ranks. It is collective. */
+void qs_sketcher_add(const qs_sketcher *sketcher, qs_range sites, const double *values);
+void qs_sketcher_finish(const qs_sketcher *sketcher, double complex *sketches);
+
+/* The same at once. */
+void qs_sketch(const qs_sketcher *sketcher, const double *field, double complex *sketches);
 
 #endif

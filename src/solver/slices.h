@@ -14,7 +14,7 @@ typedef struct qs_slices {
     const qs_layout *layout;
     int count, width, threads;
     int32_t *of_site; /* its slice, counted on this rank */
-    double *sums;     /* [thread][slice of this rank][column] quad */
+    double *sums;     /* [thread][r, x][slice of this rank][column] quad */
     double *r, *x;    /* [slice][column] norms */
     bool *open;       /* [slice][column]: the next step takes its residual */
 } qs_slices;
@@ -23,9 +23,13 @@ typedef struct qs_slices {
 qs_status qs_slices_init(qs_slices *slices, const qs_layout *layout, int width, qs_error *error);
 void qs_slices_free(qs_slices *slices);
 
-/* Both are collective. `norms` is |r|, by column. */
-void qs_slices_measure_residual(qs_slices *slices, const double *r, double *norms);
-void qs_slices_measure_solution(qs_slices *slices, const double *x);
+/* Any of the first `threads` threads adds some sites of r and x, whose values it gives. Once all
+ * are in, qs_slices_finish takes their norms, and gives |r| by column. It is collective. */
+void qs_slices_add(const qs_slices *slices, qs_range sites, const double *r, const double *x);
+void qs_slices_finish(qs_slices *slices, double *norms);
+
+/* The same at once, with one whole field for both r and x. */
+void qs_slices_measure(qs_slices *slices, const double *field, double *norms);
 
 /* |r_t| / |x_t|: 0 where both are zero, and infinite where x_t is too small to be squared. */
 double qs_slice_residual(const qs_slices *slices, int slice, int column);
@@ -46,7 +50,7 @@ typedef struct qs_slice_step {
 /* Opens the slices that stand in the way of the goal, and that rounding lets improve. */
 qs_slice_step qs_slices_open(qs_slices *slices, int column, qs_slice_goal goal);
 
-/* Zeroes r on all other slices. */
-void qs_slices_mask(const qs_slices *slices, double *r);
+/* Zeroes the values of these sites that lie on the other slices. */
+void qs_slices_mask(const qs_slices *slices, qs_range sites, double *r);
 
 #endif

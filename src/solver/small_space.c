@@ -17,7 +17,7 @@ static int most_rank(int capacity) {
 }
 
 static int64_t work_length(int capacity) {
-    return (capacity + 1) * (most_rank(capacity) + capacity);
+    return (capacity + 2) * (most_rank(capacity) + capacity);
 }
 
 int64_t qs_small_space_bytes(int capacity) {
@@ -81,13 +81,12 @@ void qs_small_space_start(qs_small_space *space, const double complex *b) {
     scale_by(QS_SKETCH_LENGTH, space->basis, space->rank ? 1 / space->b_norm : 0);
 }
 
-/* Takes v with one factor for each chirality. */
-static void add_vector(qs_small_space *space, int vector, const double complex *v, double upper,
-                       double lower) {
+/* Takes v with a sign on its second chirality. */
+static void add_vector(qs_small_space *space, int vector, const double complex *v, double lower) {
     double complex *next = space->basis + space->rank * QS_SKETCH_LENGTH;
     double complex *parts = coordinates_of(space, space->count, vector);
     for (int i = 0; i < QS_SKETCH_LENGTH; i++)
-        next[i] = (i < QS_SKETCH_LENGTH / 2 ? upper : lower) * v[i];
+        next[i] = (i < QS_SKETCH_LENGTH / 2 ? 1 : lower) * v[i];
     const double norm = norm_of(QS_SKETCH_LENGTH, next);
     const double left = take_out(QS_SKETCH_LENGTH, space->rank, space->basis, next, parts);
     if (!(left > 1e-15 * norm))
@@ -101,18 +100,29 @@ void qs_small_space_clear_direction(qs_small_space *space, int direction) {
            VECTORS * (size_t)most_rank(space->capacity) * sizeof(double complex));
 }
 
-void qs_small_space_add(qs_small_space *space, double scale, const double complex *z,
-                        const double complex *w, bool twists) {
+void qs_small_space_add(qs_small_space *space, const double complex *z, const double complex *w,
+                        bool twists) {
     qs_small_space_clear_direction(space, space->count);
-    if (space->rank > 0 && isnormal(z ? scale * norm_of(QS_SKETCH_LENGTH, z) : scale) &&
-        isnormal(norm_of(QS_SKETCH_LENGTH, w))) {
-        add_vector(space, IMAGE, w, 1, 1);
+    if (space->rank > 0 && w && isnormal(norm_of(QS_SKETCH_LENGTH, w)) &&
+        (!z || isnormal(norm_of(QS_SKETCH_LENGTH, z)))) {
+        add_vector(space, IMAGE, w, 1);
         if (z)
-            add_vector(space, DIRECTION, z, scale, scale);
+            add_vector(space, DIRECTION, z, 1);
         if (z && twists)
-            add_vector(space, TWISTED, z, scale, -scale);
+            add_vector(space, TWISTED, z, -1);
     }
     space->count++;
+}
+
+/* The coordinates of D z_j for `quark`. */
+static void image_of(const qs_small_space *space, int j, qs_quark maker, qs_quark quark,
+                     double complex *image) {
+    const double shift = quark.mass - maker.mass;
+    const double complex twist = CMPLX(0, quark.twisted_mass - maker.twisted_mass);
+    for (int i = 0; i < space->rank; i++)
+        image[i] = coordinates_of(space, j, IMAGE)[i] +
+                   shift * coordinates_of(space, j, DIRECTION)[i] +
+                   twist * coordinates_of(space, j, TWISTED)[i];
 }
 
 /* The images become Q R. One that adds nothing gets a zero in both. */
@@ -120,13 +130,8 @@ static void factorise(const qs_small_space *space, const qs_quark *makers, qs_qu
                       double complex *q, double complex *r) {
     const int rank = space->rank;
     for (int j = 0; j < space->count; j++) {
-        const double shift = quark.mass - makers[j].mass;
-        const double complex twist = CMPLX(0, quark.twisted_mass - makers[j].twisted_mass);
         double complex *image = q + j * rank, *column = r + j * space->count;
-        for (int i = 0; i < rank; i++)
-            image[i] = coordinates_of(space, j, IMAGE)[i] +
-                       shift * coordinates_of(space, j, DIRECTION)[i] +
-                       twist * coordinates_of(space, j, TWISTED)[i];
+        image_of(space, j, makers[j], quark, image);
         const double floor = SMALLEST_PART * fmax(space->b_norm, norm_of(rank, image));
         const double left = take_out(rank, j, q, image, column);
         column[j] = left > floor ? left : 0;
@@ -153,4 +158,31 @@ double qs_small_space_fit(const qs_small_space *space, const qs_quark *makers, q
             y[i] -= r[j * count + i] * y[j];
     }
     return left / space->b_norm;
+}
+
+static void expand(const qs_small_space *space, const double complex *parts, double complex *v) {
+    memset(v, 0, QS_SKETCH_LENGTH * sizeof *v);
+    for (int k = 0; k < space->rank; k++)
+        for (int i = 0; i < QS_SKETCH_LENGTH; i++)
+            v[i] += parts[k] * space->basis[k * QS_SKETCH_LENGTH + i];
+}
+
+void qs_small_space_combine(const qs_small_space *space, const qs_quark *makers, qs_quark quark,
+                            int count, const double complex *y, double complex *x,
+                            double complex *r) {
+    const int rank = space->rank;
+    double complex *x_parts = space->work, *r_parts = x_parts + rank, *image = r_parts + rank;
+    for (int i = 0; i < rank; i++) {
+        x_parts[i] = 0;
+        r_parts[i] = i == 0 ? space->b_norm : 0;
+    }
+    for (int j = 0; j < count; j++) {
+        image_of(space, j, makers[j], quark, image);
+        for (int i = 0; i < rank; i++) {
+            x_parts[i] += y[j] * coordinates_of(space, j, DIRECTION)[i];
+            r_parts[i] -= y[j] * image[i];
+        }
+    }
+    expand(space, x_parts, x);
+    expand(space, r_parts, r);
 }

@@ -23,15 +23,20 @@ int64_t qs_small_space_bytes(int capacity);
 /* Empties the space. */
 void qs_small_space_start(qs_small_space *space, const double complex *b);
 
-/* The direction is `scale` z, and is left empty if that is zero or not finite. g5 z is kept only
- * with `twists`. Without z, the direction serves only its own quark. */
-void qs_small_space_add(qs_small_space *space, double scale, const double complex *z,
-                        const double complex *w, bool twists);
+/* The direction is left empty if w is NULL, or if it is zero or not finite. g5 z is kept only with
+ * `twists`. Without z, the direction serves only its own quark. */
+void qs_small_space_add(qs_small_space *space, const double complex *z, const double complex *w,
+                        bool twists);
 void qs_small_space_clear_direction(qs_small_space *space, int direction);
 
 /* y minimises |b - D Z y| for `quark`, where the directions came from the quarks `makers`. Returns
  * that least residual, relative to |b|. */
 double qs_small_space_fit(const qs_small_space *space, const qs_quark *makers, qs_quark quark,
                           double complex *y);
+
+/* x = Z y and r = b - D Z y, from the first `count` directions. */
+void qs_small_space_combine(const qs_small_space *space, const qs_quark *makers, qs_quark quark,
+                            int count, const double complex *y, double complex *x,
+                            double complex *r);
 
 #endif

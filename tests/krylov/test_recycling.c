@@ -129,24 +129,10 @@ START_TEST(space_of_another_operator_costs_one_product) {
 }
 END_TEST
 
-START_TEST(frozen_space_helps_and_stays) {
-    start_one_shift(1, PLAIN);
-    krylov = dense_solver(&family, 12, 4, true);
-    const int64_t fresh = dense_solve(&family, krylov);
-    const dense_vector before = *(dense_vector *)krylov->recycled.z[0];
-    qs_krylov_freeze(krylov, true);
-    solve_watched();
-    ck_assert_int_lt(family.applications, fresh);
-    ck_assert_mem_eq(&before, krylov->recycled.z[0], sizeof before);
-    qs_krylov_destroy(krylov);
-}
-END_TEST
-
 void add_tests(TCase *tests) {
     tcase_add_test(tests, invariants_hold_over_100_seeds);
     tcase_add_loop_test(tests, invariants_hold_for_degenerate_spectra, 1, 5);
     tcase_add_test(tests, columns_keep_their_own_ranks);
     tcase_add_loop_test(tests, space_of_a_near_operator_is_kept, 0, 3);
     tcase_add_loop_test(tests, space_of_another_operator_costs_one_product, 0, 3);
-    tcase_add_test(tests, frozen_space_helps_and_stays);
 }

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lattice/core/memory.h"
-#include "src/precond/coarse.h"
+#include "src/precond/low_modes.h"
 #include "tests/support/harness.h"
 #include "tests/support/problem.h"
 
@@ -54,6 +54,13 @@ static void build_levels(levels *l, const int extents[4], double csw, int width)
         qs_release(tests[i / 2][i % 2]);
     l->even_reals = l->p.blocks.coarse.sites[QS_EVEN] * qs_coarse_site_reals(&l->p);
     l->reals = 2 * l->even_reals;
+}
+
+static void free_levels(levels *l) {
+    qs_coarse_free(&l->coarse);
+    qs_prolongator_free(&l->p);
+    qs_operator_free(&l->fine);
+    problem_destroy(&l->problem);
 }
 
 /* field = (D / a) field, by the plain operator. */
@@ -135,13 +142,56 @@ START_TEST(the_coarse_operator_is_the_galerkin_product) {
         qs_release(b);
     }
     qs_release(x);
-    qs_coarse_free(&l.coarse);
-    qs_prolongator_free(&l.p);
-    qs_operator_free(&l.fine);
-    problem_destroy(&l.problem);
+    free_levels(&l);
+}
+END_TEST
+
+/* Offers one set of vectors, and adds to `sum` a vector of the space that they span with g5. */
+static void add_set(const levels *l, qs_low_modes *modes, float *sum) {
+    const int width = l->fine.format.width;
+    float *field = new_floats(l->reals);
+    qs_error error = {0};
+    for (int first = 0; first < QS_MODES_IN_SET; first += width) {
+        for (int64_t i = 0; i < l->reals; i++) {
+            const int row = (int)(i / (4 * qs_pack(width)) % QS_ROWS);
+            field[i] = (float)sin((double)(i * i) * (1 + first + QS_MODES_IN_SET * modes->sets));
+            sum[i] += first == 0 ? (row < 3 ? 1 : -0.5F) * field[i] : 0;
+        }
+        ASSERT_OK(qs_low_modes_offer(modes, first, field));
+    }
+    ASSERT_OK(qs_low_modes_add_set(modes));
+    qs_release(field);
+}
+
+/* Whatever the vectors are, the projection solves exactly for a solution that lies among them. */
+START_TEST(the_low_modes_solve_within_their_space_for_any_quark) {
+    levels l;
+    qs_low_modes modes;
+    qs_error error;
+    build_levels(&l, (const int[]){8, 8, 8, 8}, cases[_i].csw, cases[_i].width);
+    ASSERT_OK(qs_low_modes_init(&modes, &l.coarse, &error));
+    ck_assert_int_eq(modes.most_sets, 2);
+    float *x = new_floats(l.reals);
+    add_set(&l, &modes, x);
+    add_set(&l, &modes, x);
+    for (int k = 0; k < 2; k++) {
+        const double mass = k ? 0.5 : -0.7;
+        ck_assert_int_eq(qs_coarse_set_quark(&l.coarse, 4 + mass, 0.3 * k), QS_OK);
+        ck_assert_int_eq(qs_low_modes_follow_quark(&modes), QS_OK);
+        reference_set_twisted_mass(l.problem.reference, 0.3 * k);
+        float *b = through_fine(&l, mass, x), *found = new_floats(l.reals);
+        qs_low_modes_solve(&modes, found, b);
+        assert_equal(&l, found, x);
+        qs_release(b);
+    }
+    qs_release(x);
+    qs_low_modes_free(&modes);
+    free_levels(&l);
 }
 END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_coarse_operator_is_the_galerkin_product, 0, LENGTH(cases));
+    tcase_add_loop_test(tests, the_low_modes_solve_within_their_space_for_any_quark, 0,
+                        LENGTH(cases));
 }

@@ -1,25 +1,30 @@
 /* The GMRES polynomial of SSOR's operator, applied to the noise that it was found from. */
+#include <math.h>
+
 #include "lattice/core/memory.h"
 #include "lattice/dirac/algebra.h"
 #include "src/precond/roots.h"
 #include "tests/support/harness.h"
 #include "tests/support/problem.h"
 
-/* |prod (1 - A / root) noise|, where the noise is the first vector of `room`. */
+/* |noise - A p(A) noise|, where the noise is the first vector of `room`. */
 static double residual_of(const qs_ssor *ssor, const qs_ssor_polynomial *polynomial, float *room) {
     const int64_t volume = ssor->single->layout->geometry.volume;
     qs_algebra algebra = qs_algebra_for(NULL, ssor->single->format, qs_one_stretch(volume));
-    void *const fields[] = {room, room + volume * QS_SPINOR_REALS};
-    for (int k = 0; k < polynomial->degree; k++) {
+    void *const fields[] = {room + volume * QS_SPINOR_REALS, room + 2 * volume * QS_SPINOR_REALS,
+                            room};
+    qs_algebra_combine(&algebra, 1, &fields[2], 1, fields, &polynomial->factor, false, NULL);
+    for (int k = 0; k < polynomial->degree - 1; k++) {
         const double complex step = 1 / polynomial->roots[k];
         qs_ssor_iterate(ssor, polynomial->relaxation, fields[1], fields[0]);
         qs_algebra_combine(&algebra, 2, fields, 1, fields, (double complex[]){1 - step, step},
                            false, NULL);
     }
-    double left;
-    qs_algebra_norms(&algebra, room, &left);
+    qs_ssor_iterate(ssor, polynomial->relaxation, fields[1], fields[0]);
+    double left2;
+    qs_algebra_combine(&algebra, 3, fields, 1, fields, (double complex[]){-1, 1, 1}, false, &left2);
     qs_algebra_free(&algebra);
-    return left;
+    return sqrt(left2);
 }
 
 START_TEST(the_roots_leave_the_predicted_residual) {

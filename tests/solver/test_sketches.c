@@ -24,22 +24,20 @@ static double g5_sign(int index) {
     return index < N / 2 ? 1 : -1;
 }
 
-static void sketch_columns(const qs_dirac *dirac, qs_precision precision, const qs_spinor *columns,
+static void sketch_columns(const qs_dirac *dirac, const qs_spinor *columns,
                            double complex sketches[WIDTH][N]) {
     const qs_layout *layout = &dirac->layout;
     const int64_t volume = layout->geometry.volume;
     const qs_format format = {dirac->isa, QS_DOUBLE, WIDTH};
     double *field = qs_allocate(volume, qs_site_bytes(format));
-    float *single = qs_allocate(volume, qs_site_bytes(format) / 2);
     for (int column = 0; column < WIDTH; column++)
         qs_field_import(layout, WIDTH, field, column, columns + column * volume, 1);
-    qs_field_narrow(format, qs_layout_sites(layout, 2), single, field, (double[]){1, 1, 1, 1});
     qs_sketcher sketcher;
     qs_error error;
-    ASSERT_OK(qs_sketcher_init(&sketcher, layout, format, &error));
-    qs_sketch(&sketcher, precision, precision == QS_SINGLE ? (void *)single : field, sketches[0]);
+    ASSERT_OK(qs_sketcher_init(&sketcher, layout, format, 2, &error));
+    for (int use = 0; use < 2; use++) /* nothing of the first may stay behind */
+        qs_sketch(&sketcher, field, sketches[0]);
     qs_sketcher_free(&sketcher);
-    qs_release(single);
     qs_release(field);
 }
 
@@ -56,12 +54,12 @@ START_TEST(a_sketch_is_linear_commutes_with_g5_and_keeps_lengths) {
         a[3 * length + i] = i % 12 < 6 ? a[i] : -a[i];
     }
     static double complex sketches[WIDTH][N];
-    sketch_columns(problem.dirac, _i ? QS_SINGLE : QS_DOUBLE, columns, sketches);
+    sketch_columns(problem.dirac, columns, sketches);
     double gap = 0;
     for (int i = 0; i < N; i++)
         gap += cabs(sketches[2][i] - sketches[0][i] - 2 * I * sketches[1][i]) +
                cabs(sketches[3][i] - g5_sign(i) * sketches[0][i]);
-    ck_assert_double_lt(gap / N, _i ? 1e-6 : 1e-14);
+    ck_assert_double_lt(gap / N, 1e-14);
     ck_assert_double_eq_tol(norm_of(N, sketches[0]) / norm_of(length, a), 1, 0.05);
     ck_assert_double_eq_tol(norm_of(N, sketches[1]) / norm_of(length, b), 1, 0.2);
     free(columns);
@@ -96,21 +94,33 @@ static void apply(qs_quark quark, const double complex *in, double complex *out)
         out[i] = (small.diagonal[i] + quark.mass + I * quark.twisted_mass * g5_sign(i)) * in[i];
 }
 
-/* Each direction is handed over at a quarter of its size, with a scale of 4. */
+/* x = Z y and r = b - D x, as the space gives them. */
+static void check_combination(const qs_small_space *space, qs_quark quark,
+                              const double complex *y) {
+    double complex x[N], r[N], image[N];
+    qs_small_space_combine(space, small.makers, quark, DIRECTIONS, y, x, r);
+    apply(quark, x, image);
+    for (int i = 0; i < N; i++) {
+        r[i] -= small.b[i] - image[i];
+        for (int j = 0; j < DIRECTIONS; j++)
+            x[i] -= y[j] != 0 ? y[j] * small.z[j][i] : 0;
+    }
+    ck_assert_double_lt(norm_of(N, x) + norm_of(N, r), 1e-10);
+}
+
 static double fit(qs_quark quark, int cleared, double complex y[DIRECTIONS]) {
     qs_small_space space;
     ck_assert(qs_small_space_init(&space, DIRECTIONS));
     qs_small_space_start(&space, small.b);
     for (int j = 0; j < DIRECTIONS; j++) {
-        double complex quarter[N], image[N];
-        for (int i = 0; i < N; i++)
-            quarter[i] = small.z[j][i] / 4;
+        double complex image[N];
         apply(small.makers[j], small.z[j], image);
-        qs_small_space_add(&space, 4, quarter, image, true);
+        qs_small_space_add(&space, small.z[j], image, true);
     }
     if (cleared >= 0)
         qs_small_space_clear_direction(&space, cleared);
     const double residual = qs_small_space_fit(&space, small.makers, quark, y);
+    check_combination(&space, quark, y);
     qs_small_space_free(&space);
     return residual;
 }
@@ -156,7 +166,7 @@ START_TEST(a_zero_source_needs_no_direction) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_sketch_is_linear_commutes_with_g5_and_keeps_lengths, 0, 2);
+    tcase_add_test(tests, a_sketch_is_linear_commutes_with_g5_and_keeps_lengths);
     tcase_add_loop_test(tests, the_fit_for_another_quark_is_lapacks, SOUND, CLEARED + 1);
     tcase_add_test(tests, a_zero_source_needs_no_direction);
 }

@@ -138,8 +138,9 @@ double transfer_error(qs_format format) {
             double complex prolonged = 0;
             for (int v = 0; v < VECTORS; v++) {
                 const double complex p = basis_entry(basis, k, v);
-                sums[2 * v + chirality] += conj(p) * at(format, fields[0], c, k);
-                prolonged += p * at(format, fields[2], c, 2 * v + chirality);
+                const int coarse = 12 * (v / 6) + 6 * chirality + v % 6;
+                sums[coarse] += conj(p) * at(format, fields[0], c, k);
+                prolonged += p * at(format, fields[2], c, coarse);
             }
             compare(&t, at(format, fields[1], c, k), prolonged);
         }
@@ -172,7 +173,7 @@ double coarse_site_error(qs_format format) {
                                  .x = fields[2],
                                  .y = fields[3],
                                  .hop = -0.25F,
-                                 .inverse = halves + INVERSE * MATRIX_REALS,
+                                 .matrix = halves + INVERSE * MATRIX_REALS,
                                  .links = halves,
                                  .halo = fields[4],
                                  .neighbours = neighbours,

@@ -96,10 +96,13 @@ static double even_odd_error(const qs_operator *op, const qs_spinor *x, const qs
     return error;
 }
 
-/* Whatever its roots and relaxation, SSOR's iteration can only settle on x_e. */
+/* The polynomial is (1 - R(A)) / A for R = (1 - A / c)^6, which has the roots c (1 - exp(2 pi i k /
+ * 6)). It inverts A for any complex c near 1, and at any relaxation. */
 static double ssor_error(const qs_operator *op, const qs_spinor *x, const qs_spinor *b) {
-    const qs_ssor_polynomial steps = {
-        1.1, 6, {1.1, CMPLX(1, 0.2), CMPLX(1, -0.2), 0.9, CMPLX(1.1, 0.1), 1}};
+    const double complex c = CMPLX(1.05, 0.05);
+    qs_ssor_polynomial steps = {.relaxation = 1.1, .degree = 6, .factor = 6 / c};
+    for (int k = 0; k < 5; k++)
+        steps.roots[k] = c * (1 - cexp(CMPLX(0, M_PI / 3 * ((int[]){3, 1, 5, 2, 4})[k])));
     qs_ssor ssor;
     if (qs_ssor_init(&ssor, op, NULL) != QS_OK)
         abort();
