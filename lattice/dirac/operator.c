@@ -188,12 +188,14 @@ static void run_piece(const hop_run *run, qs_range sites) {
     run->reader->read(run->reader->user, sites, values);
 }
 
+static int thread_count(const qs_site_reader *reader) {
+    const int threads = omp_get_max_threads();
+    return reader && reader->most_threads < threads ? reader->most_threads : threads;
+}
+
 static void run_on_threads(const hop_run *run, int64_t first, int64_t end) {
     const int64_t step = run->reader ? SITES_IN_PIECE : SITES_BETWEEN_POLLS;
-    int threads = omp_get_max_threads();
-    if (run->reader && run->reader->most_threads < threads)
-        threads = run->reader->most_threads;
-#pragma omp parallel num_threads(threads)
+#pragma omp parallel num_threads(thread_count(run->reader))
     {
         const qs_range own = qs_thread_range(end - first);
         const bool polls = run->interior && has_halo(run->op) && omp_get_thread_num() == 0;

@@ -1,7 +1,8 @@
-/* The Dirac operator of one quark, in single or double precision, on batches of one width. With a
- * the diagonal and C all else that acts within a site, the twisted mass included, D / a = N^-1 - k
- * H,     N = (1 + C / a)^-1,     k = 1 / (2 a). Double precision borrows what it can from the
- * qs_dirac, and then adds the twisted mass by itself. It has no N. */
+/* The Dirac operator of one quark, in single or double precision, on batches of one width. Let a be
+ * the diagonal, and C all else that acts within a site, the twisted mass included. Then
+ *     D / a = N^-1 - k H,     N = (1 + C / a)^-1,     k = 1 / (2 a).
+ * Double precision borrows what it can from the qs_dirac, and then adds the twisted mass by itself.
+ * It stores no N. */
 #ifndef QS_DIRAC_OPERATOR_H
 #define QS_DIRAC_OPERATOR_H
 

@@ -88,7 +88,7 @@ static void scale_copy(qs_mixed_solver *self, const double *residuals) {
 }
 
 static void list_residuals(const attempt *now, double *residuals) {
-    for (int c = 0; c < now->state.width; c++)
+    for (int c = 0; c < QS_MAX_COLUMNS; c++)
         residuals[c] = now->state.results[c].residual;
 }
 
