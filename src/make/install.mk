@@ -6,7 +6,7 @@ LIBDIR ?= $(PREFIX)/lib
 to_prefix := $(DESTDIR)$(PREFIX)
 to_lib := $(DESTDIR)$(LIBDIR)
 to_doc := $(to_prefix)/share/doc/quarkshift
-DOCUMENTS := $(wildcard README.md docs/*.md docs/*.png docs/*.svg docs/examples/*.c docs/examples/*.py)
+DOCUMENTS := $(wildcard README.md docs/*.md docs/*.png docs/examples/*.c docs/examples/*.py)
 
 MAN_PAGE := $(BUILD)/quarkshift.1
 
