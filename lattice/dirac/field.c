@@ -39,8 +39,7 @@ void qs_field_import_sparse(const qs_layout *layout, int width, double *field, i
                 used[site] = true;
             for (int spin = 0; spin < 4; spin++)
                 for (int colour = 0; colour < 3; colour++)
-                    to[offsets[spin][colour]] =
-                        source ? scale * source[natural].e[spin][colour] : 0;
+                    to[offsets[spin][colour]] = scale * source[natural].e[spin][colour];
         }
     }
 }

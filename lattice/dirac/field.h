@@ -34,8 +34,7 @@ static inline int qs_field_component(int width, int column, int spin, int colour
     return qs_quad_offset(width, spin / 2 * 3 + colour, column) / 2 + spin % 2;
 }
 
-/* One column of a double-precision field on all sites, from natural order, times `scale`. A NULL
- * source is zero. */
+/* One column of a double-precision field on all sites, from natural order, times `scale`. */
 void qs_field_import(const qs_layout *layout, int width, double *field, int column,
                      const qs_spinor *source, double scale);
 /* The same into a column of zeros. It writes only the sites on which the source is not zero, and

@@ -134,7 +134,8 @@ static qs_status damp_noise(multigrid *self, float *field, int first_stream) {
     return QS_OK;
 }
 
-/* `enough` says whether that many sets were. */
+/* Adds low modes, up to `most_sets`. `enough` is set if fewer make the solves short, or if the
+ * coarse lattice has room for no more. */
 static qs_status find_modes(multigrid *self, int most_sets, int short_solve, bool *enough) {
     const qs_low_modes *modes = &self->coarse.modes;
     *enough = false;
